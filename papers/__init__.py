@@ -1,0 +1,1 @@
+"""Regenerates the results of the paper: `python -m papers --help`."""

@@ -1,0 +1,38 @@
+"""The table of commands, and the one place where an error becomes a message and an exit status."""
+
+import sys
+
+import typer
+
+from procflow.console import complain
+from toolkit import InputError, ProcflowError
+
+__all__ = ["app", "main"]
+
+COMMANDS = []
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+@app.callback()
+def procflow() -> None:
+    """Multi-commodity flow with in-network processing: route it, buy nodes for it, prove the answer.
+
+    Start with: procflow purchase sndlib:abilene
+    """
+
+
+def main() -> None:
+    try:
+        app(prog_name="procflow")
+    except ProcflowError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,1 @@
+"""Claims, hunts, campaigns and the certificate checker."""

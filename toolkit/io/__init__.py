@@ -1,0 +1,1 @@
+"""Instances from files, graphs and named networks, and back."""

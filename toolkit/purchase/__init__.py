@@ -1,0 +1,1 @@
+"""Choosing the nodes to buy."""

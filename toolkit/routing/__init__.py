@@ -1,0 +1,1 @@
+"""Routing processed flow through a given network."""

@@ -1,0 +1,99 @@
+"""A linear or mixed-integer program as sparse arrays, written once for either solver."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from toolkit.quantities import Floats, Ints, Mask
+
+__all__ = ["Program", "ProgramBuilder", "Solution"]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `objective @ x` over `0 <= x <= upper` and `row_lower <= matrix @ x <= row_upper`.
+
+    Solvers work to absolute tolerances: scale the data to between about 1 and 1e4.
+    """
+
+    objective: Floats
+    upper: Floats
+    integer: Mask
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+    def admits(self, point: Floats, tolerance: float = 1e-6) -> bool:
+        """Whether a point satisfies the data, give or take the rounding in each row's terms."""
+        activity = self.matrix @ point
+        slack = tolerance * (1 + abs(self.matrix) @ abs(point))
+        return bool(
+            np.all((point >= -tolerance) & (point <= self.upper * (1 + tolerance) + tolerance))
+            and np.all(abs(point - point.round())[self.integer] <= tolerance)
+            and np.all((activity >= self.row_lower - slack) & (activity <= self.row_upper + slack))
+        )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solver's answer. `stopped` may come with a point or without; `bound` is below the optimum.
+
+    `duals`, for an LP solved to the end, holds the objective's change per unit of each row's limit.
+    """
+
+    status: Literal["optimal", "infeasible", "stopped"]
+    point: Floats | None = None
+    bound: float = -np.inf
+    duals: Floats | None = None
+
+
+class ProgramBuilder:
+    """Assembles a `Program` from blocks of variables, rows and coefficients."""
+
+    def __init__(self) -> None:
+        self._variables: list[Floats] = [np.empty((3, 0))]
+        self._rows: list[Floats] = [np.empty((2, 0))]
+        self._entries: list[Floats] = [np.empty((3, 0))]
+        self._variable_count = self._row_count = 0
+
+    def variables(
+        self,
+        shape: int | tuple[int, ...],
+        *,
+        cost: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: bool = False,
+    ) -> Ints:
+        """New non-negative variables; returns their indices in an array of the given shape."""
+        self._variables.append(_flatten(shape, cost, upper, integer))
+        first, self._variable_count = self._variable_count, self._variable_count + int(np.prod(shape))
+        return np.arange(first, self._variable_count).reshape(shape)
+
+    def rows(
+        self, shape: int | tuple[int, ...], *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+    ) -> Ints:
+        """New rows; returns their indices in an array of the given shape."""
+        self._rows.append(_flatten(shape, lower, upper))
+        first, self._row_count = self._row_count, self._row_count + int(np.prod(shape))
+        return np.arange(first, self._row_count).reshape(shape)
+
+    def add(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike = 1.0) -> None:
+        """Add `coefficient * variable` to each row. The three broadcast together, and repeats add up."""
+        shape = np.broadcast_shapes(np.shape(rows), np.shape(variables), np.shape(coefficients))
+        self._entries.append(_flatten(shape, rows, variables, coefficients))
+
+    def build(self) -> Program:
+        cost, upper, integer = np.hstack(self._variables)
+        row_lower, row_upper = np.hstack(self._rows)
+        rows, variables, coefficients = np.hstack(self._entries)
+        places = rows.astype(np.int32), variables.astype(np.int32)
+        matrix = csr_array((coefficients, places), shape=(self._row_count, self._variable_count))
+        matrix.eliminate_zeros()
+        return Program(cost, upper, integer.astype(bool), matrix, row_lower, row_upper)
+
+
+def _flatten(shape: int | tuple[int, ...], *fields: ArrayLike) -> Floats:
+    return np.array([np.broadcast_to(field, shape).ravel() for field in fields], dtype=np.float64)

@@ -1,0 +1,57 @@
+"""The link between a running algorithm and its caller: when to stop, and how far it has come."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+
+__all__ = ["Progress", "Watch"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best value and bound so far and, where a method can tell, the share of its work that is done."""
+
+    value: float | None = None
+    bound: float | None = None
+    done: float | None = None
+
+
+class Watch:
+    """Algorithms poll `expired`, and return the best answer so far once it is true."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        stop: Event | None = None,
+    ) -> None:
+        self._started = time.perf_counter()
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._progress = progress
+        self._stop = stop
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        if self._stop is not None and self._stop.is_set():
+            return 0.0
+        return max(0.0, self._time_limit - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def report(
+        self, value: float | None = None, bound: float | None = None, done: float | None = None
+    ) -> None:
+        if self._progress is not None:
+            self._progress(Progress(value, bound, done))
+
+    def quiet(self) -> "Watch":
+        """The same deadline for a subproblem, whose values and bounds are not the caller's."""
+        return Watch(self.remaining, None, self._stop)
