@@ -1,1 +1,42 @@
-"""The hardness reductions."""
+"""The hardness reductions: from a classic problem to node purchase, and any answer back."""
+
+from reductions.answer import Answer
+from reductions.faults import find_fault
+from reductions.labels import node_ids
+from reductions.reduced import Reduced, reduce
+from reductions.reduction import Hardness, Reduction, Route
+from reductions.sources import (
+    Graph,
+    MaxBisection,
+    MaxCover,
+    MaxCut,
+    SetCover,
+    SetSystem,
+    SourceProblem,
+    SourceResult,
+    VertexCover,
+    solve_source,
+)
+from reductions.table import REDUCTIONS
+
+__all__ = [
+    "REDUCTIONS",
+    "Answer",
+    "Graph",
+    "Hardness",
+    "MaxBisection",
+    "MaxCover",
+    "MaxCut",
+    "Reduced",
+    "Reduction",
+    "Route",
+    "SetCover",
+    "SetSystem",
+    "SourceProblem",
+    "SourceResult",
+    "VertexCover",
+    "find_fault",
+    "node_ids",
+    "reduce",
+    "solve_source",
+]

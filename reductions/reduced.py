@@ -1,0 +1,197 @@
+"""A reduction applied to one source problem: its target, and solutions carried each way and checked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import toolkit
+from reductions.answer import Answer
+from reductions.labels import Label
+from reductions.reduction import Reduction, Route
+from reductions.sources import Choice, SourceProblem
+from reductions.table import REDUCTIONS, reduction_named
+from toolkit import InfeasibleResultError, InputError, Instance, Result, Walk, check_result
+from toolkit.instance import NodeId
+from toolkit.quantities import exact, show
+from toolkit.result import NO_GUARANTEE
+
+__all__ = ["Reduced", "reduce"]
+
+# Flows come from floating-point solvers; values this close, relatively, are the same.
+TOLERANCE = 1e-7
+
+Pairs = Mapping[tuple[NodeId, NodeId], int]
+
+
+def reduce(problem: SourceProblem, reduction: Reduction[Any] | str | None = None) -> Reduced:
+    """Build the target of a source problem, by default with the first reduction in the table that takes it.
+
+    >>> from reductions import VertexCover
+    >>> reduced = reduce(VertexCover([("a", "b"), ("b", "c")]))
+    >>> reduced.forward({"b"}).purchased
+    ['v:b']
+    >>> reduced.backward(["v:b"])
+    frozenset({'b'})
+    """
+    if not isinstance(problem, SourceProblem):
+        raise InputError(
+            f"expected a source problem, such as SetCover(sets) or VertexCover(graph), "
+            f"not a {type(problem).__name__}"
+        )
+    if reduction is None:
+        reduction = next((entry for entry in REDUCTIONS.values() if isinstance(problem, entry.source)), None)
+        if reduction is None:
+            raise InputError(f"no reduction in the table starts from {type(problem).__name__}: pass one")
+    elif isinstance(reduction, str):
+        reduction = reduction_named(reduction)
+    if not isinstance(problem, reduction.source):
+        raise InputError(
+            f"{reduction.name} takes a {reduction.source.__name__}, not a {type(problem).__name__}"
+        )
+    instance = reduction.target(problem)
+    return Reduced(reduction, problem, instance, reduction.budget(problem) if reduction.budget else None)
+
+
+@dataclass(frozen=True, repr=False)
+class Reduced:
+    """The target `instance` of `problem`, with its `budget`, which is None for a min purchase.
+
+    An infeasible solution or purchase, or one that a map spoils, raises `InfeasibleResultError`.
+    """
+
+    reduction: Reduction[Any]
+    problem: SourceProblem
+    instance: Instance
+    budget: float | None
+
+    def forward(self, solution: Iterable[Label]) -> Result:
+        """The purchase and the walks that a source solution stands for, as a checked result."""
+        chosen = self.problem.choice(solution)
+        if flaw := self.problem.flaw(chosen):
+            raise InfeasibleResultError(f"not a solution: {flaw}")
+        purchase = self.reduction.forward(self.problem, chosen)
+        if self.reduction.walks is None:
+            return self.evaluate(purchase)
+        walks = [self._walk(route) for route in self.reduction.walks(self.problem, chosen)]
+        return self._result(purchase, walks, "forward map")
+
+    def backward(self, purchase: Iterable[NodeId]) -> Choice:
+        """The source solution that a feasible purchase stands for. No flow is computed."""
+        chosen = self.problem.choice(self.reduction.backward(self.problem, frozenset(self._afford(purchase))))
+        if flaw := self.problem.flaw(chosen):
+            raise InfeasibleResultError(f"the purchase maps back to no solution: {flaw}")
+        return chosen
+
+    def evaluate(self, purchase: Iterable[NodeId]) -> Result:
+        """A purchase with the most flow that it allows, as a checked result."""
+        nodes = self._afford(purchase)
+        return self._result(nodes, toolkit.max_flow(self.instance, only=nodes).walks, "given purchase")
+
+    def map_back(self, purchase: Iterable[NodeId]) -> Answer:
+        """The source solution and both values for a purchase that was found elsewhere."""
+        nodes = self._afford(purchase)
+        self.backward(nodes)  # first, as it explains a bad purchase in the source's terms
+        return self.answer(self.evaluate(nodes))
+
+    def solve(self, method: str | None = None, **options: Any) -> Answer:
+        """Solve the target and map the answer back. `options` are those of `toolkit.min_purchase`."""
+        method = method or self.reduction.method
+        if self.budget is None:
+            return self.answer(toolkit.min_purchase(self.instance, method, **options))
+        return self.answer(toolkit.budgeted_purchase(self.instance, self.budget, method, **options))
+
+    def answer(self, result: Result) -> Answer:
+        """Map a result for the target back, and confirm that the value map holds for it."""
+        if result.value is None or result.purchased is None:
+            return Answer(self.problem, result, None, None)
+        solution = self.backward(result.purchased)
+        if self.is_worse(mapped := self.mapped_value(solution), result.value):
+            raise InfeasibleResultError(
+                f"a purchase of value {show(result.value)} maps back to a worse solution, "
+                f"which the value map puts at {show(mapped)}"
+            )
+        return Answer(self.problem, result, self.problem.listed(solution), self.problem.value(solution))
+
+    def mapped_value(self, solution: Choice) -> float:
+        """The target value that the value map gives a source solution."""
+        return float(self.reduction.value_map(self.problem, self.problem.value(solution)))
+
+    def is_worse(self, value: float, other: float) -> bool:
+        """Whether one target value is worse than another: dearer, or less flow by more than rounding."""
+        return value > other if self.budget is None else value < other * (1 - TOLERANCE)
+
+    def __repr__(self) -> str:
+        return f"<Reduced by {self.reduction.name}: {self.problem}>"
+
+    def __str__(self) -> str:
+        goal = "min purchase" if self.budget is None else f"budgeted purchase with budget {show(self.budget)}"
+        lines = [f"source    {self.problem}", f"target    {goal}", f"instance  {self.instance}"]
+        return "\n".join([*lines, *(f"hardness  {hardness}" for hardness in self.reduction.hardness)])
+
+    def _afford(self, purchase: Iterable[NodeId]) -> list[NodeId]:
+        bought = self.instance.mask(purchase)
+        cost = self.instance.cost_of(bought)
+        if self.budget is not None and cost > exact(self.budget):
+            raise InfeasibleResultError(
+                f"the purchase costs {show(float(cost))}, over the budget of {show(self.budget)}"
+            )
+        return list(self.instance.ids(bought))
+
+    def _result(self, purchase: Iterable[NodeId], walks: list[Walk], method: str) -> Result:
+        nodes = self._afford(purchase)
+        cost = float(self.instance.cost_of(self.instance.mask(nodes)))
+        flow = math.fsum(walk.amount for walk in walks)
+        result = Result(
+            self.instance,
+            problem="min-purchase" if self.budget is None else "budgeted-purchase",
+            status="feasible",
+            value=cost if self.budget is None else flow,
+            bound=None,
+            flow=flow,
+            cost=cost,
+            purchased=nodes,
+            walks=walks,
+            method=method,
+            guarantee=NO_GUARANTEE,
+            budget=self.budget,
+        )
+        check_result(result)
+        return result
+
+    def _walk(self, route: Route | Walk) -> Walk:
+        if isinstance(route, Walk):
+            return route
+        nodes = tuple(route.nodes)
+        links = tuple(_find(self._links, pair, "link") for pair in pairwise(nodes))
+        demand = _find(self._demands, (nodes[0], nodes[-1]), "demand")
+        return Walk(demand, float(route.amount), nodes, links, route.processed_at)
+
+    @cached_property
+    def _links(self) -> Pairs:
+        return _first_of_each(self.instance.links(), both_ways=not self.instance.directed)
+
+    @cached_property
+    def _demands(self) -> Pairs:
+        return _first_of_each(self.instance.demands(), both_ways=False)
+
+
+def _first_of_each(rows: Iterable[tuple[NodeId, NodeId, float]], *, both_ways: bool) -> Pairs:
+    first: dict[tuple[NodeId, NodeId], int] = {}
+    for at, (a, b, _) in enumerate(rows):
+        first.setdefault((a, b), at)
+        if both_ways:
+            first.setdefault((b, a), at)
+    return first
+
+
+def _find(pairs: Pairs, pair: tuple[NodeId, NodeId], kind: str) -> int:
+    if pair not in pairs:
+        raise InfeasibleResultError(
+            f"a route needs a {kind} from {pair[0]!r} to {pair[1]!r}, but there is none"
+        )
+    return pairs[pair]

@@ -1,0 +1,23 @@
+"""The classic problems that the reductions start from. Nothing here knows of flows."""
+
+from reductions.sources.covers import MaxCover, SetCover, VertexCover
+from reductions.sources.cuts import MaxBisection, MaxCut
+from reductions.sources.exact import SourceResult, solve_source
+from reductions.sources.graph import Graph
+from reductions.sources.problem import Choice, SourceProblem, subsets
+from reductions.sources.set_system import SetSystem
+
+__all__ = [
+    "Choice",
+    "Graph",
+    "MaxBisection",
+    "MaxCover",
+    "MaxCut",
+    "SetCover",
+    "SetSystem",
+    "SourceProblem",
+    "SourceResult",
+    "VertexCover",
+    "solve_source",
+    "subsets",
+]

@@ -1,0 +1,148 @@
+"""Set Cover, Max k-Cover and Vertex Cover."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from reductions.labels import Label
+from reductions.sources.graph import Graph, GraphLike
+from reductions.sources.problem import Choice, SourceProblem
+from reductions.sources.set_system import Sets, SetSystem
+from reductions.sources.weights import Weights, total_weight
+from toolkit.errors import InputError
+from toolkit.quantities import Ints
+
+if TYPE_CHECKING:
+    from toolkit.solvers.program import ProgramBuilder
+
+__all__ = ["MaxCover", "SetCover", "VertexCover"]
+
+
+@dataclass(frozen=True)
+class SetCover(SourceProblem):
+    """The cheapest sets that cover the universe. The arguments are those of `SetSystem.of`.
+
+    >>> SetCover({"odd": {1, 3}, "low": {1, 2}}).flaw(frozenset({"odd"}))
+    'element 2 is not covered'
+    """
+
+    system: SetSystem
+
+    def __init__(
+        self, system: Sets, universe: Iterable[Label] | None = None, costs: Weights | None = None
+    ) -> None:
+        object.__setattr__(self, "system", SetSystem.of(system, universe, costs))
+
+    @property
+    def items(self) -> Sequence[Label]:
+        return self.system.names
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self.system.notices
+
+    def flaw(self, chosen: Choice) -> str | None:
+        covered = self.system.covered_by(chosen)
+        missed = (element for element in self.system.universe if element not in covered)
+        return next((f"element {element!r} is not covered" for element in missed), None)
+
+    def value(self, chosen: Choice) -> Fraction:
+        return total_weight(self.items, self.system.costs, chosen)
+
+    def formulate(self, builder: ProgramBuilder) -> Ints:
+        taken = builder.variables(len(self.items), cost=self.system.costs, upper=1, integer=True)
+        _add_incidence(builder, self.system, builder.rows(len(self.system.universe), lower=1), taken)
+        return taken
+
+    def __str__(self) -> str:
+        return f"Set Cover: {self.system}"
+
+
+@dataclass(frozen=True)
+class MaxCover(SourceProblem):
+    """At most `k` sets that cover the most elements."""
+
+    system: SetSystem
+    k: int
+    maximise = True
+
+    def __init__(self, system: Sets, k: int, universe: Iterable[Label] | None = None) -> None:
+        if isinstance(k, bool) or not isinstance(k, Integral) or k < 0:
+            raise InputError(f"k must be a whole number of sets, 0 or more, not {k!r}")
+        object.__setattr__(self, "system", SetSystem.of(system, universe))
+        object.__setattr__(self, "k", int(k))
+
+    @property
+    def items(self) -> Sequence[Label]:
+        return self.system.names
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        weighted = any(cost != 1 for cost in self.system.costs)
+        return self.system.notices + weighted * ("the costs are ignored: k counts sets",)
+
+    def flaw(self, chosen: Choice) -> str | None:
+        return f"{len(chosen)} sets are chosen, but k is {self.k}" if len(chosen) > self.k else None
+
+    def value(self, chosen: Choice) -> Fraction:
+        return Fraction(len(self.system.covered_by(chosen)))
+
+    def formulate(self, builder: ProgramBuilder) -> Ints:
+        taken = builder.variables(len(self.items), upper=1, integer=True)
+        covered = builder.variables(len(self.system.universe), cost=-1, upper=1)
+        rows = builder.rows(len(covered), lower=0)
+        _add_incidence(builder, self.system, rows, taken)
+        builder.add(rows, covered, -1)
+        builder.add(builder.rows(1, upper=min(self.k, len(taken))), taken)
+        return taken
+
+    def __str__(self) -> str:
+        return f"Max k-Cover: {self.system}, k = {self.k}"
+
+
+@dataclass(frozen=True)
+class VertexCover(SourceProblem):
+    """The lightest vertices that touch every edge. The arguments are those of `Graph.of`."""
+
+    graph: Graph
+
+    def __init__(self, graph: GraphLike, weights: Weights | None = None) -> None:
+        object.__setattr__(self, "graph", Graph.of(graph, weights))
+
+    @property
+    def items(self) -> Sequence[Label]:
+        return self.graph.vertices
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        if not (looped := self.graph.looped):
+            return self.graph.notices
+        others = f" and {len(looped) - 1:,} more" * (len(looped) > 1)
+        return (*self.graph.notices, f"a loop puts its vertex in every cover: {looped[0]!r}{others}")
+
+    def flaw(self, chosen: Choice) -> str | None:
+        missed = (edge for edge in self.graph.edges if chosen.isdisjoint(edge))
+        return next((f"edge {edge!r} is not covered" for edge in missed), None)
+
+    def value(self, chosen: Choice) -> Fraction:
+        return total_weight(self.items, self.graph.weights, chosen)
+
+    def formulate(self, builder: ProgramBuilder) -> Ints:
+        taken = builder.variables(len(self.items), cost=self.graph.weights, upper=1, integer=True)
+        rows = builder.rows((len(self.graph.edges), 1), lower=1)
+        builder.add(rows, taken[self.graph.ends()])
+        return taken
+
+    def __str__(self) -> str:
+        return f"Vertex Cover: {self.graph}"
+
+
+def _add_incidence(builder: ProgramBuilder, system: SetSystem, rows: Ints, taken: Ints) -> None:
+    """Add to each element's row the variables of the sets that hold it."""
+    row_of = dict(zip(system.universe, rows.tolist(), strict=True))
+    sizes = [len(elements) for elements in system.sets]
+    builder.add([row_of[element] for elements in system.sets for element in elements], taken.repeat(sizes))

@@ -1,0 +1,75 @@
+"""What every source problem offers: items to choose from, a feasibility test and an objective."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, combinations
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+from reductions.labels import Label
+from toolkit.errors import InputError
+from toolkit.quantities import Ints
+
+if TYPE_CHECKING:
+    from toolkit.solvers.program import ProgramBuilder
+
+__all__ = ["Choice", "SourceProblem", "subsets"]
+
+Choice = frozenset[Label]
+Item = TypeVar("Item")
+
+
+class SourceProblem(ABC):
+    """An instance of a problem whose solutions are subsets of `items`.
+
+    A subclass needs `items`, `flaw` and `value`. With those it can be reduced, and solved by enumeration.
+    """
+
+    maximise: ClassVar[bool] = False
+
+    @property
+    @abstractmethod
+    def items(self) -> Sequence[Label]:
+        """The labels of the sets or vertices from which a solution is chosen."""
+
+    @abstractmethod
+    def flaw(self, chosen: Choice) -> str | None:
+        """Why a choice of items is no solution, or None if it is one."""
+
+    @abstractmethod
+    def value(self, chosen: Choice) -> Fraction:
+        """The exact objective of a choice."""
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """One line for each part of the input that was dropped or plays no part."""
+        return ()
+
+    def formulate(self, builder: ProgramBuilder) -> Ints:
+        """Write the problem as a minimising integer program; returns the binary variable of each item."""
+        raise InputError(f"{type(self).__name__} has no integer program: solve it by enumeration")
+
+    def choice(self, labels: Iterable[Label]) -> Choice:
+        """`labels` as a choice, or an `InputError` if one of them is not an item."""
+        if isinstance(labels, str) or not isinstance(labels, Iterable):
+            raise InputError(f"expected a collection of labels, such as [{labels!r}], not {labels!r}")
+        given, known = list(labels), frozenset(self.items)
+        for label in given:
+            if not isinstance(label, Label) or label not in known:
+                raise InputError(f"{label!r} is not among the items of this {type(self).__name__}")
+        return frozenset(given)
+
+    def listed(self, chosen: Choice) -> list[Label]:
+        """A choice in the order of `items`."""
+        return [item for item in self.items if item in chosen]
+
+    def solutions(self) -> Iterator[Choice]:
+        """Every feasible solution, the smallest first."""
+        return (chosen for chosen in subsets(self.items) if self.flaw(chosen) is None)
+
+
+def subsets(items: Sequence[Item]) -> Iterator[frozenset[Item]]:
+    """Every subset, the smallest first."""
+    return map(frozenset, chain.from_iterable(combinations(items, size) for size in range(len(items) + 1)))

@@ -1,0 +1,87 @@
+"""Named sets over a universe, each with a cost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from reductions.labels import Label, in_order
+from reductions.sources.problem import Choice
+from reductions.sources.weights import Weights, weights_of
+from toolkit.errors import InputError
+
+__all__ = ["SetSystem", "Sets"]
+
+
+@dataclass(frozen=True)
+class SetSystem:
+    """An immutable set system. Make one with `SetSystem.of` or `read_sets`.
+
+    `names`, `sets` and `costs` run in parallel. An element of `universe` may be in no set.
+    """
+
+    names: tuple[Label, ...]
+    sets: tuple[tuple[Label, ...], ...]
+    costs: tuple[float, ...]
+    universe: tuple[Label, ...]
+    notices: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    @classmethod
+    def of(
+        cls, sets: Sets, universe: Iterable[Label] | None = None, costs: Weights | None = None
+    ) -> SetSystem:
+        """A system from a mapping of names to sets, or from a list of sets, which are then named 0, 1, ...
+
+        `universe` is by default the union of the sets, and each cost is by default 1.
+
+        >>> SetSystem.of({"odd": {1, 3}, "low": {1, 2}}, costs={"low": 2.5})
+        SetSystem(names=('odd', 'low'), sets=((1, 3), (1, 2)), costs=(1.0, 2.5), universe=(1, 2, 3))
+        """
+        if isinstance(sets, SetSystem):
+            if universe is None and costs is None:
+                return sets
+            universe = sets.universe if universe is None else universe
+            return cls.of(sets.members, universe, sets.costs if costs is None else costs)
+        members = {name: _elements(given, f"set {name!r}") for name, given in _named(sets).items()}
+        union = frozenset[Label]().union(*members.values())
+        elements = union if universe is None else _elements(universe, "the universe")
+        for name, given in members.items():
+            if stray := given - elements:
+                raise InputError(f"set {name!r} holds {in_order(stray)[0]!r}, which is not in the universe")
+        names, ordered = tuple(members), in_order(elements)
+        rank = {element: at for at, element in enumerate(ordered)}
+        rows = tuple(tuple(sorted(given, key=rank.__getitem__)) for given in members.values())
+        return cls(names, rows, weights_of(names, costs, "set", "cost"), ordered)
+
+    @cached_property
+    def members(self) -> Mapping[Label, Sequence[Label]]:
+        """The elements of each set, by its name."""
+        return dict(zip(self.names, self.sets, strict=True))
+
+    def covered_by(self, chosen: Choice) -> set[Label]:
+        return {element for name in chosen for element in self.members[name]}
+
+    def __str__(self) -> str:
+        return f"{len(self.names):,} sets over {len(self.universe):,} elements"
+
+
+Sets = SetSystem | Mapping[Any, Iterable[Label]] | Iterable[Iterable[Label]]
+
+
+def _named(sets: Any) -> Mapping[Label, Any]:
+    if isinstance(sets, Mapping):
+        return sets
+    if isinstance(sets, str) or not isinstance(sets, Iterable):
+        raise InputError(f"expected a list of sets or a mapping from names to sets, not {sets!r}")
+    if isinstance(sets, Set):  # it has no positions to name its members by
+        return {member: member for member in in_order(sets)}
+    return dict(enumerate(sets))
+
+
+def _elements(given: Any, place: str) -> frozenset[Label]:
+    try:
+        return frozenset(given)
+    except TypeError:
+        raise InputError(f"{place} must be a collection of hashable elements, not {given!r}") from None

@@ -1,0 +1,40 @@
+"""The costs of sets and the weights of vertices."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from reductions.labels import Label
+from reductions.sources.problem import Choice
+from toolkit.errors import InputError
+from toolkit.quantities import exact, quantity
+
+__all__ = ["Weights", "total_weight", "weights_of"]
+
+Weights = Mapping[Any, Any] | Iterable[Any]
+
+
+def weights_of(labels: Sequence[Label], given: Weights | None, kind: str, noun: str) -> tuple[float, ...]:
+    """One weight a label, from a list in the same order or from a mapping, in which a missing one is 1."""
+    if given is None:
+        return (1.0,) * len(labels)
+    if isinstance(given, Mapping):
+        known = frozenset(labels)
+        for label in given:
+            if label not in known:
+                raise InputError(f"a {noun} is given for {label!r}, which is not a {kind}")
+        values = [given.get(label, 1) for label in labels]
+    elif isinstance(given, Iterable) and not isinstance(given, str):
+        values = list(given)
+    else:
+        raise InputError(f"the {noun}s must be a list or a mapping, not {given!r}")
+    if len(values) != len(labels):
+        raise InputError(f"expected {len(labels)} {noun}s, one a {kind}, but got {len(values)}")
+    pairs = zip(labels, values, strict=True)
+    return tuple(quantity(value, f"{kind} {label!r}: {noun}") for label, value in pairs)
+
+
+def total_weight(labels: Sequence[Label], weights: Sequence[float], chosen: Choice) -> Fraction:
+    """The exact sum over the chosen labels, so that 0.1 and 0.2 make 0.3."""
+    pairs = zip(labels, weights, strict=True)
+    return sum((exact(weight) for label, weight in pairs if label in chosen), Fraction(0))
