@@ -1,0 +1,68 @@
+"""A class of small instances: what a strategy draws from, and what a search may not leave."""
+
+from dataclasses import dataclass
+
+import toolkit
+from toolkit import InputError, Instance
+
+__all__ = ["Family"]
+
+
+@dataclass(frozen=True)
+class Family:
+    """Instances whose demands join two different nodes. None leaves a choice open.
+
+    Attributes
+    ----------
+    one_pair, one_source
+        There is a single demand; all demands leave the same node.
+    feasible
+        With every node bought, every demand can be met.
+    unit_costs
+        Every node costs 1.
+    """
+
+    directed: bool | None = None
+    endpoint_processing: bool | None = None
+    one_pair: bool = False
+    one_source: bool = False
+    feasible: bool = False
+    unit_costs: bool = False
+    max_nodes: int = 6
+    max_demands: int = 3
+
+    def __post_init__(self) -> None:
+        if self.max_nodes < self.min_nodes:
+            raise InputError(f"max_nodes must be at least {self.min_nodes}, not {self.max_nodes}")
+        if self.max_demands < 1:
+            raise InputError(f"max_demands must be at least 1, not {self.max_demands}")
+
+    @property
+    def min_nodes(self) -> int:
+        return 3 if self.endpoint_processing is False else 2
+
+    @property
+    def most_demands(self) -> int:
+        return 1 if self.one_pair else self.max_demands
+
+    def __contains__(self, instance: Instance) -> bool:
+        return (
+            self.directed in (None, instance.directed)
+            and self.endpoint_processing in (None, instance.endpoint_processing)
+            and self.min_nodes <= instance.node_count <= self.max_nodes
+            and 1 <= instance.demand_count <= self.most_demands
+            and not (instance.sources == instance.sinks).any()
+            and not (self.one_source and len(set(instance.sources.tolist())) > 1)
+            and not (self.unit_costs and (instance.costs != 1).any())
+            and not (self.feasible and toolkit.max_flow(instance).flow < instance.total_demand * (1 - 1e-9))
+        )
+
+    def __str__(self) -> str:
+        kind = {None: "directed and undirected", True: "directed", False: "undirected"}[self.directed]
+        endpoints = {None: "with and without", True: "with", False: "without"}[self.endpoint_processing]
+        demands = "one demand" if self.most_demands == 1 else f"up to {self.max_demands} demands"
+        return (
+            f"{'feasible ' * self.feasible}{kind} instances of up to {self.max_nodes} nodes and {demands}"
+            f"{' from one source' * self.one_source}{', at unit costs' * self.unit_costs}, "
+            f"{endpoints} endpoint processing"
+        )

@@ -1,0 +1,189 @@
+"""Hypothesis strategies for instances, budgets, set systems and graphs.
+
+Numbers are small integers and short decimals, so that exact answers are short fractions. Everything
+shrinks toward fewer nodes, links and demands, and toward the number 1.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+from hypothesis import strategies as st
+
+from proofs_check.family import Family
+from toolkit import Instance
+
+__all__ = ["budgets", "cubic_graphs", "graphs", "instances", "members", "node_name", "set_systems"]
+
+CAPACITIES = st.sampled_from([1, 2, 3, 4, 3, 4, 5, 6, 8, 2.4, math.inf])
+PROCESSING = st.sampled_from([0, 1, 0, 0.5, 1, 2, 0.3])
+LARGE_PROCESSING = st.sampled_from([1, 2, 3, 4, 5, 8, math.inf])
+NARROW_CAPACITIES = st.sampled_from([1, 0.5, 1, 1.5])
+AMOUNTS = st.sampled_from([1, 2, 3, 4, 5, 6, 8, 10, 7.5])
+COSTS = st.sampled_from([1, 2, 3, 1, 2, 4, 5, 1.5, 0.1, 0])
+
+Arc = tuple[int, int]
+
+
+def instances(**options: Any) -> st.SearchStrategy[Instance]:
+    """Small connected instances; `options` are the attributes of `Family`.
+
+    >>> from hypothesis import find
+    >>> find(instances(directed=True, one_pair=True), lambda instance: True)
+    <Instance: directed, 2 nodes, 1 link, 1 demand>
+    """
+    return members(Family(**options))
+
+
+@st.composite
+def members(draw: st.DrawFn, family: Family) -> Instance:
+    """Instances of a family. Links may be parallel, and demands may repeat a pair."""
+    directed = draw(st.booleans()) if family.directed is None else family.directed
+    count = draw(_sizes(family.min_nodes, family.max_nodes))
+    at_endpoints = family.endpoint_processing
+    if at_endpoints is None:
+        at_endpoints = count == 2 or draw(st.integers(0, 3)) < 3
+    arcs = _draw_arcs(draw, count, directed)
+    pairs = _draw_pairs(draw, family, _routes(count, arcs, directed))
+    amounts = [draw(AMOUNTS) for _ in pairs]
+    capacities, processing = _draw_limits(draw, count, arcs, pairs[0])
+    costs = [1 if family.unit_costs or not limit else draw(COSTS) for limit in processing]
+
+    names = [node_name(node) for node in range(count)]
+    instance = Instance.build(
+        [(names[u], names[v], capacity) for (u, v), capacity in zip(arcs, capacities, strict=True)],
+        [(names[s], names[t], amount) for (s, t), amount in zip(pairs, amounts, strict=True)],
+        dict(zip(names, processing, strict=True)),
+        dict(zip(names, costs, strict=True)),
+        nodes=names,
+        directed=directed,
+        endpoint_processing=at_endpoints,
+    )
+    return _with_planted_routing(draw, instance) if family.feasible else instance
+
+
+def budgets(instance: Instance) -> st.SearchStrategy[float]:
+    """Budgets in steps of a half, most of which buy some of the instance's processors and not all."""
+    total = math.fsum(instance.costs[instance.processing > 0].tolist())
+    return st.sampled_from([halves / 2 for halves in range(2, max(3, math.ceil(2 * total)))] + [0.5])
+
+
+@st.composite
+def set_systems(
+    draw: st.DrawFn, max_sets: int = 5, max_elements: int = 5, *, covering: bool = False
+) -> tuple[list[frozenset[int]], frozenset[int]]:
+    """Pairs (sets, universe). Unless `covering`, an element may lie in no set."""
+    size = draw(_sizes(1, max_elements))
+    masks = [draw(st.integers(1, 2**size - 1)) for _ in range(draw(_sizes(1, max_sets)))]
+    sets = [frozenset(element for element in range(size) if mask >> element & 1) for mask in masks]
+    return sets, frozenset().union(*sets) if covering else frozenset(range(size))
+
+
+@st.composite
+def graphs(draw: st.DrawFn, max_vertices: int = 6) -> nx.Graph[int]:
+    """Simple graphs on the vertices 0, 1, ..., with at least one edge."""
+    count = draw(_sizes(2, max_vertices))
+    graph: nx.Graph[int] = nx.empty_graph(count)
+    graph.add_edge(0, 1)
+    graph.add_edges_from(pair for pair in itertools.combinations(range(count), 2) if draw(st.booleans()))
+    return graph
+
+
+@st.composite
+def cubic_graphs(draw: st.DrawFn, max_vertices: int = 10) -> nx.Graph[int]:
+    """Simple 3-regular graphs, connected or not: a Moebius ladder after some edge switches.
+
+    Switches keep the degrees, and lead from any cubic graph to any other of its size.
+    """
+    count = 2 * draw(_sizes(2, max_vertices // 2))
+    graph: nx.Graph[int] = nx.circulant_graph(count, [1, count // 2])
+    ends = st.integers(0, 3 * count - 1)
+    for _ in range(draw(st.integers(0, 3 * count))):
+        arcs = sorted([*graph.edges, *((v, u) for u, v in graph.edges)])
+        (a, b), (c, d) = arcs[draw(ends)], arcs[draw(ends)]
+        if len({a, b, c, d}) == 4 and not graph.has_edge(a, c) and not graph.has_edge(b, d):
+            graph.remove_edges_from([(a, b), (c, d)])
+            graph.add_edges_from([(a, c), (b, d)])
+    return graph
+
+
+def node_name(index: int) -> str:
+    """v0, v1, ...: names that no one takes for a set or a demand in a statement."""
+    return f"v{index}"
+
+
+def _sizes(least: int, most: int) -> st.SearchStrategy[int]:
+    """The smallest size is rare: it has few instances, and they are dull."""
+    return st.sampled_from([least, *(size for size in range(least + 1, most + 1) for _ in range(4))])
+
+
+def _draw_arcs(draw: st.DrawFn, count: int, directed: bool) -> list[Arc]:
+    """A tree that leads away from node 0, and some more links."""
+    tree = [(draw(st.integers(0, node - 1)), node) for node in range(1, count)]
+    others = st.sampled_from(list(itertools.permutations(range(count), 2)))
+    return tree + [draw(others) for _ in range(draw(st.integers(0, 2 * count if directed else count)))]
+
+
+def _draw_pairs(draw: st.DrawFn, family: Family, routes: dict[Arc, list[int]]) -> list[Arc]:
+    joined = [(s, t) for s, t in sorted(routes) if s != t]
+    first = draw(st.sampled_from(joined))
+    others = st.sampled_from([pair for pair in joined if pair[0] == first[0] or not family.one_source])
+    return [first, *(draw(others) for _ in range(draw(_sizes(1, family.most_demands)) - 1))]
+
+
+def _draw_limits(
+    draw: st.DrawFn, count: int, arcs: Sequence[Arc], pair: Arc
+) -> tuple[list[float], list[float]]:
+    """A large processor, mostly behind narrow links, beside small ones: so links and nodes both bind."""
+    remote = draw(st.sampled_from([node for node in range(count) if node not in pair] or pair))
+    narrow = draw(st.integers(0, 5)) > 0
+    capacities = [draw(NARROW_CAPACITIES if narrow and remote in arc else CAPACITIES) for arc in arcs]
+    processing = [draw(LARGE_PROCESSING if node == remote else PROCESSING) for node in range(count)]
+    processing[pair[0]] = processing[pair[0]] or 0.5
+    return capacities, processing
+
+
+def _routes(count: int, arcs: Sequence[Arc], directed: bool) -> dict[Arc, list[int]]:
+    """For each pair of nodes that has one, the links of a path with the fewest."""
+    steps = [(u, v, link) for link, (u, v) in enumerate(arcs)]
+    steps += [] if directed else [(v, u, link) for u, v, link in steps]
+    routes: dict[Arc, list[int]] = {(node, node): [] for node in range(count)}
+    queue = list(routes)
+    for start, here in queue:
+        for u, v, link in steps:
+            if u == here and (start, v) not in routes:
+                routes[start, v] = [*routes[start, here], link]
+                queue.append((start, v))
+    return routes
+
+
+def _with_planted_routing(draw: st.DrawFn, instance: Instance) -> Instance:
+    """Raise capacities, and add links where none lead, until one walk for each demand fits."""
+    count, directed = instance.node_count, instance.directed
+    arcs = list(zip(instance.tails.tolist(), instance.heads.tolist(), strict=True))
+    carried: Counter[int] = Counter()
+    processed: Counter[int] = Counter()
+    for s, t, amount in zip(
+        *(a.tolist() for a in (instance.sources, instance.sinks, instance.amounts)), strict=True
+    ):
+        allowed = [v for v in range(count) if instance.endpoint_processing or v not in (s, t)]
+        halves = [draw(st.sampled_from(allowed)) for _ in range(2)]
+        for node in halves:
+            processed[node] += amount / 2
+            for leg in (s, node), (node, t):
+                if leg not in _routes(count, arcs, directed):
+                    arcs.append(leg)
+                for link in _routes(count, arcs, directed)[leg]:
+                    carried[link] += amount / 2
+    capacities = [*instance.capacities.tolist(), *[0] * (len(arcs) - instance.link_count)]
+    return instance.replace(
+        tails=[u for u, _ in arcs],
+        heads=[v for _, v in arcs],
+        capacities=[max(capacity, carried[link]) for link, capacity in enumerate(capacities)],
+        processing=[max(limit, processed[v]) for v, limit in enumerate(instance.processing.tolist())],
+    )
