@@ -3,6 +3,8 @@
 from toolkit.errors import InfeasibleResultError, InputError, ProcflowError, SolverError
 from toolkit.feasibility import check_result, check_walks
 from toolkit.instance import Instance
+from toolkit.io.reading import read
+from toolkit.io.writing import write
 from toolkit.result import Guarantee, Result, Walk
 from toolkit.watch import Progress
 
@@ -18,4 +20,6 @@ __all__ = [
     "Walk",
     "check_result",
     "check_walks",
+    "read",
+    "write",
 ]

@@ -1,0 +1,101 @@
+"""The INSTANCE argument and the reading options, which every command that reads an instance shares."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import toolkit
+from procflow.console import notify
+from toolkit import Instance
+from toolkit.io.escaping import printable
+from toolkit.io.options import ReadOptions
+
+__all__ = ["ReadOptions", "read_instance", "takes_instance", "takes_read_options"]
+
+Command = Callable[..., None]
+
+_SOURCE = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="A network file, - for standard input, or a name: sndlib:abilene, zoo:Geant2012, gabriel:100.",
+    ),
+]
+
+
+def _option(kind: Any, flag: str, metavar: str | None, text: str) -> Any:
+    return Annotated[kind | None, typer.Option(flag, metavar=metavar, help=text, show_default=False)]
+
+
+_OPTIONS = {
+    "link_capacity": _option(str, "--link-capacity", "X|auto", "Give every link this capacity."),
+    "processing": _option(str, "--processing", "X|auto", "Give every node this processing capacity."),
+    "nodes": _option(str, "--nodes", "FILE", "A table with the columns node, processing, cost."),
+    "demands": _option(
+        str, "--demands", "FILE|gravity", "Take the demands from a list or matrix, or by rule."
+    ),
+    "row": _option(int, "--row", "N", "Which matrix, from 0, if the demands file has one a row."),
+    "scale_demands": _option(str, "--scale-demands", "X|auto", "Multiply all demands; auto fits the links."),
+    "directed": _option(bool, "--directed/--undirected", None, "Override the direction of the links."),
+    "endpoint_processing": _option(
+        bool,
+        "--endpoint-processing/--no-endpoint-processing",
+        None,
+        "Whether a demand may be processed at its own source or sink.",
+    ),
+    "encoding": _option(str, "--encoding", "NAME", "The code page of files that are not Unicode."),
+    "decimal": _option(str, "--decimal", ".|,", "The decimal mark of tables, where 1,500 is ambiguous."),
+}
+
+
+def read_instance(source: str, options: ReadOptions) -> Instance:
+    """Read an instance and print its notices."""
+    instance = toolkit.read(source, **options)
+    for notice in instance.notices:
+        notify(printable(notice))
+    return instance
+
+
+def takes_read_options(command: Command) -> Command:
+    """Turn a command's parameter `options: ReadOptions` into the reading options; it gets those given."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        typed = {name: arguments.pop(f"read_{name}") for name in _OPTIONS}
+        command(options={name: value for name, value in typed.items() if value is not None}, **arguments)
+
+    own = [parameter for parameter in _parameters(command) if parameter.name != "options"]
+    return _with_parameters(
+        run, own + [_keyword(f"read_{name}", kind, None) for name, kind in _OPTIONS.items()]
+    )
+
+
+def takes_instance(command: Command) -> Command:
+    """Turn a command's first parameter `instance: Instance` into INSTANCE and the reading options."""
+
+    @functools.wraps(command)
+    def run(instance: str, options: ReadOptions, **arguments: Any) -> None:
+        command(read_instance(instance, options), **arguments)
+
+    return takes_read_options(
+        _with_parameters(run, [_keyword("instance", _SOURCE), *_parameters(command)[1:]])
+    )
+
+
+def _keyword(name: str, annotation: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _parameters(command: Command) -> list[inspect.Parameter]:
+    declared = inspect.signature(command, eval_str=True).parameters.values()
+    return [_keyword(parameter.name, parameter.annotation, parameter.default) for parameter in declared]
+
+
+def _with_parameters(command: Command, parameters: list[inspect.Parameter]) -> Command:
+    """Typer builds a command line from the signature and the annotations, so both are replaced."""
+    vars(command)["__signature__"] = inspect.Signature(parameters)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command

@@ -1,0 +1,154 @@
+"""The attributes of graphs, nodes and links, which mean the same in NetworkX, JSON, GraphML and GML."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from toolkit.errors import InputError
+from toolkit.instance import NodeId
+from toolkit.io.draft import MISSING, Draft, counted
+
+__all__ = [
+    "FORMAT_VERSION",
+    "Attributes",
+    "add_demands",
+    "add_graph",
+    "add_links",
+    "add_node",
+    "check_version",
+    "distinct_names",
+    "flag",
+    "position",
+]
+
+FORMAT_VERSION = 1
+Attributes = Mapping[Any, Any]
+
+_PREFIXES = {"": 0, "K": 3, "M": 6, "G": 9, "T": 12}
+_FLAGS = {"true": True, "1": True, "false": False, "0": False}
+
+
+def check_version(version: object, place: str) -> None:
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", str(version)):
+        raise InputError(f"{place}: format_version must be a positive integer, not {version!r}")
+    if int(str(version)) > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: format_version {version} is newer than this procflow reads ({FORMAT_VERSION}): upgrade it"
+        )
+
+
+def flag(value: object, place: str) -> bool:
+    try:
+        return _FLAGS[str(value).strip().lower()]
+    except KeyError:
+        raise InputError(f"{place} must be true or false, not {value!r}") from None
+
+
+def position(x: Any, y: Any) -> tuple[float, float]:
+    """Coordinates serve pictures only, so unusable ones count as absent."""
+    try:
+        point = float(x), float(y)
+    except (TypeError, ValueError, OverflowError):
+        return MISSING, MISSING
+    return point if all(map(math.isfinite, point)) else (MISSING, MISSING)
+
+
+def distinct_names(draft: Draft, labels: Sequence[str], ids: Sequence[object]) -> list[str]:
+    """Labels as node ids. Nodes that share a label get their id in the file appended, as in "Paris#7"."""
+    uses = Counter(labels)
+    if shared := sum(count for count in uses.values() if count > 1):
+        draft.notices.append(f"{counted(shared, 'node')} share their labels and are named label#id")
+    return [label if uses[label] == 1 else f"{label}#{key}" for label, key in zip(labels, ids, strict=True)]
+
+
+def add_graph(draft: Draft, attributes: Attributes, place: str) -> None:
+    """Take the name, the setting and the demands. The nodes must be there already."""
+    check_version(attributes.get("format_version", 1), place)
+    draft.name = str(attributes.get("name", attributes.get("label", draft.name)))
+    setting = attributes.get("endpoint_processing", True)
+    draft.endpoint_processing = flag(setting, f"{place}: endpoint_processing")
+    if attributes.get("demands") is not None:
+        add_demands(draft, attributes["demands"], place)
+
+
+def add_node(draft: Draft, node: object, attributes: Attributes, place: str, *aliases: object) -> int:
+    values = _lowered(attributes)
+    labels = [values[key] for key in ("label", "name") if key in values]
+    at = draft.add_node(node, place, *aliases, *labels)
+    draft.set_values(at, values.get("processing"), values.get("cost"), f"{place} ({node!r})")
+    pair: Any = values.get("pos")
+    if isinstance(pair, str | Mapping) or not hasattr(pair, "__len__") or len(pair) != 2:
+        pair = values.get("longitude", values.get("x")), values.get("latitude", values.get("y"))
+    draft.positions[at] = position(*pair)
+    return at
+
+
+def add_links(draft: Draft, links: Iterable[tuple[int, int, Attributes, str]]) -> None:
+    """Add (tail, head, attributes, place) links.
+
+    NetworkX keeps neither the order of links nor which end came first, so `link_index` and `link_tail` do.
+    """
+    names = list(draft.index)
+    for tail, head, attributes, place in sorted(links, key=lambda link: _rank(link[2])):
+        if not draft.directed and attributes.get("link_tail") == names[head]:
+            tail, head = head, tail
+        place = f"{place} ({names[tail]} to {names[head]})"
+        draft.add_link(tail, head, _capacity(draft, _lowered(attributes), place), place)
+
+
+def add_demands(draft: Draft, demands: Any, place: str) -> None:
+    """Replace the demands by a list of objects or triples, or by a mapping from source to sink to amount."""
+    draft.demands = []
+    if isinstance(demands, Mapping) and all(isinstance(row, Mapping) for row in demands.values()):
+        for source, row in demands.items():
+            for sink, amount in row.items():
+                here = f"{place}: demand from {source} to {sink}"
+                draft.add_demand(draft.node_called(source, here), draft.node_called(sink, here), amount, here)
+        return
+    if isinstance(demands, str | Mapping) or not isinstance(demands, Iterable):
+        raise InputError(f"{place}: demands must be a list of (source, target, amount)")
+    for at, demand in enumerate(demands):
+        here = f"{place}: demand {at}"
+        source, sink, amount = _triple(demand, here)
+        draft.add_demand(draft.node(source, here), draft.node(sink, here), amount, here)
+
+
+def _triple(demand: Any, place: str) -> tuple[NodeId, NodeId, object]:
+    if isinstance(demand, tuple | list) and len(demand) == 3:
+        return demand[0], demand[1], demand[2]
+    if not isinstance(demand, dict):
+        raise InputError(f"{place} must have a source, a target and an amount, but is {demand!r}")
+    try:
+        return demand["source"], demand["target"], demand["amount"]
+    except KeyError as missing:
+        raise InputError(f"{place} has no {missing}") from None
+
+
+def _rank(attributes: Attributes) -> float:
+    index = str(attributes.get("link_index"))
+    return float(index) if index.isdecimal() else math.inf
+
+
+def _capacity(draft: Draft, values: Attributes, place: str) -> object:
+    for key in ("capacity", "bandwidth"):
+        if values.get(key) is not None:
+            return values[key]
+    # The Topology Zoo gives bit/s, and the same as a number with a prefix.
+    if "linkspeedraw" in values:
+        draft.unit = 1
+        return values["linkspeedraw"]
+    if "linkspeed" in values and (prefix := str(values.get("linkspeedunits")).upper()) in _PREFIXES:
+        draft.unit = 1
+        return Decimal(repr(draft.number(values["linkspeed"], f"{place}: LinkSpeed"))).scaleb(
+            _PREFIXES[prefix]
+        )
+    return None
+
+
+def _lowered(attributes: Attributes) -> dict[str, Any]:
+    return {str(key).strip().lower(): value for key, value in attributes.items()} | {
+        key: value for key, value in attributes.items() if isinstance(key, str) and key.islower()
+    }

@@ -1,0 +1,59 @@
+"""Deciding whether a network is directed, without doubling links that are listed both ways."""
+
+import math
+from collections import defaultdict, deque
+
+from toolkit.io.draft import Draft, Pair, counted
+
+__all__ = ["settle_direction"]
+
+
+def settle_direction(draft: Draft, wanted: bool | None) -> None:
+    """Set `draft.directed` to `wanted`, or else to what the source states or shows, and adapt the links."""
+    if draft.directed is not None and wanted in (None, draft.directed):
+        return
+    opposites = {} if draft.directed is False else _opposites(draft.links)
+    both_ways = 0 < 2 * len(opposites) == sum(tail != head for tail, head, _ in draft.links)
+    if wanted is None and both_ways:
+        draft.notices.append(
+            "every link is listed in both directions: read as directed (--undirected merges them)"
+        )
+    elif wanted is None and opposites:
+        draft.notices.append(
+            f"{counted(len(opposites), 'link')} listed in both directions, the others in one: all are kept as "
+            "undirected links (--undirected merges the opposite ones, --directed makes them one-way)"
+        )
+    elif wanted and draft.two_way and not both_ways:
+        draft.notices.append(
+            f"{counted(len(draft.links), 'link')} became two opposite arcs of full capacity each"
+        )
+        draft.links = [arc for u, v, capacity in draft.links for arc in ((u, v, capacity), (v, u, capacity))]
+    elif wanted is False and opposites:
+        _merge(draft, opposites)
+    draft.directed = both_ways if wanted is None else wanted
+
+
+def _opposites(links: list[Pair]) -> dict[int, int]:
+    """Pairs up links with opposite ends: the index of the later one, with that of the earlier."""
+    waiting: defaultdict[tuple[int, int], deque[int]] = defaultdict(deque)
+    pairs = {}
+    for at, (tail, head, _) in enumerate(links):
+        if tail != head and waiting[head, tail]:
+            pairs[at] = waiting[head, tail].popleft()
+        else:
+            waiting[tail, head].append(at)
+    return pairs
+
+
+def _merge(draft: Draft, opposites: dict[int, int]) -> None:
+    unequal = 0
+    for later, earlier in opposites.items():
+        tail, head, capacity = draft.links[earlier]
+        stated = {value for value in (capacity, draft.links[later][2]) if not math.isnan(value)}
+        draft.links[earlier] = tail, head, min(stated, default=capacity)
+        unequal += len(stated) > 1
+    draft.links = [link for at, link in enumerate(draft.links) if at not in opposites]
+    detail = f"; the smaller capacity was kept where they differ ({unequal:,})" if unequal else ""
+    draft.notices.append(
+        f"{counted(len(opposites), 'pair')} of opposite links merged into one link each{detail}"
+    )

@@ -1,0 +1,148 @@
+"""What a source states about an instance, gaps included. Every reader fills in one of these."""
+
+import difflib
+import math
+import unicodedata
+from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
+from numbers import Integral
+
+from toolkit.errors import InputError
+from toolkit.instance import NodeId
+from toolkit.io import limits
+from toolkit.quantities import LARGEST, SMALLEST, quantity, show_exactly
+
+__all__ = ["MISSING", "Draft", "Pair", "counted", "node_id"]
+
+MISSING = math.nan
+Pair = tuple[int, int, float]
+
+_UNLIMITED = ("inf", "+inf", "infinity", "+infinity", "unlimited", "∞")
+_SAFE_DIGITS = 15  # a double holds any decimal this short
+
+
+@dataclass
+class Draft:
+    """An instance in the making. A number that the source does not give is `MISSING`.
+
+    Attributes
+    ----------
+    aliases
+        Other names by which a second file may call a node; None where a name fits several.
+    links, demands
+        Two node indices and a number each. `demands` is None if the source says nothing of demands.
+    directed
+        None if the source does not say.
+    two_way
+        Whether a link that is listed once stands for both directions, even in a directed network.
+    unit
+        The unit of capacities and amounts in bit/s, if declared.
+    """
+
+    name: str = ""
+    index: dict[NodeId, int] = field(default_factory=dict)
+    aliases: dict[str, int | None] = field(default_factory=dict)
+    processing: list[float] = field(default_factory=list)
+    costs: list[float] = field(default_factory=list)
+    positions: list[tuple[float, float]] = field(default_factory=list)
+    links: list[Pair] = field(default_factory=list)
+    demands: list[Pair] | None = None
+    directed: bool | None = None
+    two_way: bool = True
+    endpoint_processing: bool = True
+    unit: int | None = None
+    notices: list[str] = field(default_factory=list)
+    rounded: list[str] = field(default_factory=list)
+
+    def add_node(self, node: object, place: str, *aliases: object) -> int:
+        """Add a node without values, and return its index."""
+        name, at = node_id(node, place), len(self.index)
+        if name in self.index:
+            raise InputError(f"{place}: duplicate id {name!r}")
+        limits.check_count(at + 1, limits.MAX_NODES, "nodes", place)
+        self.index[name] = at
+        for alias in map(_plain, (name, *aliases)):
+            self.aliases[alias] = at if self.aliases.get(alias, at) == at else None
+        self.processing.append(MISSING)
+        self.costs.append(MISSING)
+        self.positions.append((MISSING, MISSING))
+        return at
+
+    def set_values(self, at: int, processing: object, cost: object, place: str) -> None:
+        """Set a node's processing capacity and cost, each unless it is None."""
+        if processing is not None:
+            self.processing[at] = self.number(processing, f"{place}: processing", unlimited=True)
+        if cost is not None:
+            self.costs[at] = self.number(cost, f"{place}: cost")
+
+    def add_link(self, tail: int, head: int, capacity: object, place: str) -> None:
+        """Add a link; its capacity may be None."""
+        limits.check_count(len(self.links) + 1, limits.MAX_LINKS, "links", place)
+        value = MISSING if capacity is None else self.number(capacity, f"{place}: capacity", unlimited=True)
+        self.links.append((tail, head, value))
+
+    def add_demand(self, source: int, sink: int, amount: object, place: str) -> None:
+        if self.demands is None:
+            self.demands = []
+        limits.check_count(len(self.demands) + 1, limits.MAX_DEMANDS, "demands", place)
+        self.demands.append((source, sink, self.number(amount, f"{place}: amount")))
+
+    def node(self, node: object, place: str) -> int:
+        """The index of the node with exactly this id."""
+        at = self.index.get(node if type(node) is str else node_id(node, place))
+        if at is None:
+            raise self._unknown(node, place)
+        return at
+
+    def node_called(self, name: NodeId, place: str) -> int:
+        """The index of the node that a second file means: by id, else by any name that fits one node only."""
+        at = self.index.get(name, self.aliases.get(name) if isinstance(name, str) else None)
+        if at is None:
+            at = self.aliases.get(_plain(name))
+        if at is None:
+            raise self._unknown(name, place)
+        return at
+
+    def number(self, value: object, place: str, *, unlimited: bool = False) -> float:
+        """A typed number as a double, remembering it if the double does not read back as typed."""
+        if not isinstance(value, str | int | Decimal):
+            return quantity(value, place, unlimited=unlimited)
+        if isinstance(value, str) and value.strip().lower() in _UNLIMITED:
+            return quantity(math.inf, place, unlimited=unlimited)
+        number = quantity(value, place, unlimited=True)
+        if number in (0, math.inf) or len(str(value)) > _SAFE_DIGITS:
+            try:
+                differs = Decimal(value) != Decimal(repr(number))
+            except InvalidOperation:
+                differs = True
+            if differs and number in (0, math.inf):
+                raise InputError(f"{place} must be 0 or between {SMALLEST:g} and {LARGEST:g}, but is {value}")
+            if differs:
+                self.rounded.append(f"{place} {value} is read as {show_exactly(number)}")
+        return quantity(number, place, unlimited=unlimited) if number == math.inf else number
+
+    def _unknown(self, node: object, place: str) -> InputError:
+        names = {str(name): name for name in self.index}
+        close = [repr(names[name]) for name in difflib.get_close_matches(str(node), names, cutoff=0.5)]
+        hint = f"; did you mean {' or '.join(close)}?" if close else ""
+        if self.aliases.get(_plain(node), 0) is None:
+            return InputError(f"{place}: several nodes are called {node!r}{hint}")
+        return InputError(f"{place}: unknown node {node!r}{hint}")
+
+
+def node_id(node: object, place: str) -> NodeId:
+    """`node` as a string or an integer, or an `InputError` that names `place`."""
+    if isinstance(node, str):
+        return str(node)
+    if isinstance(node, Integral) and not isinstance(node, bool):
+        return int(node)
+    raise InputError(f"{place}: node id {node} must be a string or an integer")
+
+
+def counted(count: int, noun: str) -> str:
+    """The count with its noun: "1 link", "2 links"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _plain(name: object) -> str:
+    return unicodedata.normalize("NFC", str(name)).strip()

@@ -1,0 +1,92 @@
+"""Networks by name, from the topohub package: "sndlib:abilene", "zoo:Geant2012", "gabriel:100"."""
+
+import difflib
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from toolkit.errors import InputError
+from toolkit.io import attributes
+from toolkit.io.draft import Draft
+
+__all__ = ["is_name", "load_named", "network_names"]
+
+_FOLDERS = {"sndlib": "sndlib", "zoo": "topozoo", "gabriel": "gabriel", "backbone": "backbone"}
+_CAVEATS = {
+    "zoo": "topohub's copy of the Zoo has no link speeds, parallel links or nodes without coordinates; "
+    "the Zoo's own GraphML and GML files keep them",
+}
+_MERGED = ("brain", "giul39", "janos-us", "janos-us-ca", "sun", "ta1", "ta2", "zib54")
+_CAVEATS |= {
+    f"sndlib:{name}": "topohub's copy has one link and one demand for a pair that SNDlib's own file lists again"
+    for name in _MERGED
+}
+
+
+def is_name(source: str) -> bool:
+    """Whether `source` has the form collection:network. A drive letter is too short for a collection."""
+    return bool(re.fullmatch(r"[A-Za-z]{2,}:[\w/-]*", source))
+
+
+def network_names() -> dict[str, str]:
+    """Every name, with topohub's key for it. "gabriel:100" is short for "gabriel:100/0"."""
+    root, names = Path(str(files("topohub"))) / "data", {}
+    for collection, folder in _FOLDERS.items():
+        for path in sorted((root / folder).rglob("*.json")):
+            network = path.relative_to(root / folder).with_suffix("").as_posix()
+            names[f"{collection}:{network.removesuffix('/0')}"] = f"{folder}/{network}"
+    return names
+
+
+def load_named(source: str) -> Draft:
+    import topohub
+
+    names = network_names()
+    name = _spelling(source, list(names))
+    document = topohub.get(names[name])
+    draft = Draft(name=name, directed=False)
+    draft.notices += [_CAVEATS[key] for key in (name.partition(":")[0], name) if key in _CAVEATS]
+    _add_network(draft, document, name)
+    return draft
+
+
+def _add_network(draft: Draft, document: dict[str, Any], place: str) -> None:
+    keys = [str(node["id"]) for node in document["nodes"]]
+    labels = [str(node.get("name") or node["id"]) for node in document["nodes"]]
+    index = {
+        key: attributes.add_node(draft, name, node, place, key)
+        for key, name, node in zip(
+            keys, attributes.distinct_names(draft, labels, keys), document["nodes"], strict=True
+        )
+    }
+    for edge in document["edges"]:
+        draft.add_link(index[str(edge["source"])], index[str(edge["target"])], None, place)
+    for source, row in document["graph"]["demands"].items():
+        for sink, amount in row.items():
+            draft.add_demand(index[str(source)], index[str(sink)], amount, place)
+
+
+def _spelling(source: str, names: list[str]) -> str:
+    spellings = {name.lower(): name for name in names}
+    wanted = source.lower().removesuffix("/0").replace("topozoo:", "zoo:")
+    if wanted in spellings:
+        return spellings[wanted]
+    collection, _, network = wanted.partition(":")
+    close = [name for key, name in spellings.items() if key.partition(":")[2] == network]
+    members = {
+        key.partition(":")[2]: name for key, name in spellings.items() if key.startswith(f"{collection}:")
+    }
+    close += [members[key] for key in difflib.get_close_matches(network, members, cutoff=0.65)]
+    hints = [f"Did you mean {' or '.join(close)}?"] if close else []
+    if collection not in _FOLDERS:
+        hints.append(f"The collections are {', '.join(_FOLDERS)}.")
+    elif collection == "zoo":
+        hints.append(
+            f"topohub has {len(members)} of the Zoo's networks, without Kdl and Cogentco among others; "
+            "for those, give the path of the Zoo's GraphML or GML file."
+        )
+    elif not close:
+        listed = sorted((key for key in members if "/" not in key), key=lambda key: key.zfill(3))
+        hints.append(f"There are: {', '.join(listed)}.")
+    raise InputError(" ".join([f"{source}: no such file or named network.", *hints]))

@@ -1,0 +1,128 @@
+"""One simple way to serve all demands. The fill rules leave room for it, which proves them feasible.
+
+Half of each demand is processed at the allowed node nearest its source, and the other half at a second
+allowed node, the one nearest its sink. With endpoint processing those are the source and the sink
+themselves. Both halves follow shortest paths, where a link is as long as 1 / capacity.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from toolkit.errors import InputError
+from toolkit.instance import Instance
+from toolkit.quantities import Floats, Ints
+
+__all__ = ["MAX_PLAN_NODES", "Plan"]
+
+MAX_PLAN_NODES = 4_000  # the plan keeps all distances
+_NOWHERE = -1
+_WIDEST = 1e6  # lengths stay within this ratio, so that no sum of them swallows a term
+
+
+class Plan:
+    """The plan for an instance. Nodes without processing and links without capacity are not used."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+    @property
+    def distances(self) -> Floats:
+        return self._shortest_paths[0]
+
+    @cached_property
+    def sites(self) -> tuple[Ints, Ints]:
+        """Per demand, where its two halves are processed; negative if no walk can serve it."""
+        instance = self.instance
+        nowhere = np.full(instance.demand_count, _NOWHERE)
+        first = self._nearest(self.distances, instance.sources, nowhere)
+        second = self._nearest(self.distances.T, instance.sinks, first)
+        return first, np.where(second == _NOWHERE, first, second)
+
+    def node_loads(self) -> Floats:
+        instance = self.instance
+        at_the_ends = instance.endpoint_processing and instance.processing.all()
+        loads = np.zeros(instance.node_count)
+        for sites in (instance.sources, instance.sinks) if at_the_ends else self.sites:
+            served = sites != _NOWHERE
+            np.add.at(loads, sites[served], instance.amounts[served] / 2)
+        return loads
+
+    def link_loads(self) -> Floats:
+        instance, (distances, parents) = self.instance, self._shortest_paths
+        traffic = np.zeros_like(distances)
+        for sites in self.sites:
+            served = sites != _NOWHERE
+            for leg in ((instance.sources[served], sites[served]), (sites[served], instance.sinks[served])):
+                np.add.at(traffic, leg, instance.amounts[served] / 2)
+        # In all shortest-path trees at once, the farthest node left hands its traffic to its parent.
+        roots = np.arange(instance.node_count)
+        between = np.zeros_like(distances)
+        for children in np.argsort(-distances, axis=1, kind="stable").T:
+            inner = parents[roots, children] >= 0
+            root, child = roots[inner], children[inner]
+            traffic[root, parents[root, child]] += traffic[root, child]
+            np.add.at(between, (parents[root, child], child), traffic[root, child])
+        return self._shared_among_parallel_links(between)
+
+    @cached_property
+    def _widths(self) -> Floats:
+        """Per link, its capacity as a multiple of the smallest; 0 for a link that can carry nothing."""
+        instance = self.instance
+        capacities = np.where(instance.tails == instance.heads, 0, instance.capacities)
+        smallest = capacities[capacities > 0].min(initial=np.finfo(float).max)
+        return np.minimum(capacities / smallest, _WIDEST)
+
+    @cached_property
+    def _bundles(self) -> Floats:
+        """Per ordered pair of nodes, the total width of the links from one to the other."""
+        count = self.instance.node_count
+        if count > MAX_PLAN_NODES:
+            raise InputError(
+                f"missing values are filled in for at most {MAX_PLAN_NODES:,} nodes, and this network has "
+                f"{count:,}: give --link-capacity, --processing and --demands"
+            )
+        bundles = np.zeros((count, count))
+        np.add.at(bundles, (self.instance.tails, self.instance.heads), self._widths)
+        return bundles if self.instance.directed else bundles + bundles.T
+
+    @cached_property
+    def _shortest_paths(self) -> tuple[Floats, Ints]:
+        """All distances, and per root each node's parent in its shortest-path tree (negative if none)."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        tails, heads = np.nonzero(self._bundles)
+        # Whole lengths add up exactly, and ties go to the parent of least index, on every platform alike.
+        lengths = np.ceil(_WIDEST / self._bundles[tails, heads])
+        distances = dijkstra(csr_array((lengths, (tails, heads)), shape=self._bundles.shape))
+        parents = np.full(distances.shape, _NOWHERE)
+        for tail, head, length in zip(tails[::-1], heads[::-1], lengths[::-1], strict=True):
+            tight = np.isfinite(distances[:, tail]) & (distances[:, tail] + length == distances[:, head])
+            parents[tight, head] = tail
+        return distances, parents
+
+    def _nearest(self, distances: Floats, ends: Ints, taken: Ints) -> Ints:
+        """Per demand, the node nearest to its end in `ends` that can process it, other than `taken`."""
+        instance = self.instance
+        able = np.flatnonzero(instance.processing)
+        sites = np.full(instance.demand_count, _NOWHERE)
+        waiting = np.flatnonzero(np.isfinite(self.distances[instance.sources, instance.sinks]))
+        for candidates in able[np.argsort(distances[:, able], axis=1, kind="stable").T]:
+            site, source, sink = candidates[ends[waiting]], instance.sources[waiting], instance.sinks[waiting]
+            fits = np.isfinite(self.distances[source, site] + self.distances[site, sink])
+            fits &= site != taken[waiting]
+            if not instance.endpoint_processing:
+                fits &= (site != source) & (site != sink)
+            sites[waiting[fits]] = site[fits]
+            waiting = waiting[~fits]
+        return sites
+
+    def _shared_among_parallel_links(self, between: Floats) -> Floats:
+        ends = self.instance.tails, self.instance.heads
+        totals = (between if self.instance.directed else between + between.T)[ends]
+        shares = np.divide(
+            self._widths, self._bundles[ends], out=np.zeros(len(totals)), where=self._widths > 0
+        )
+        loads: Floats = totals * shares
+        return loads

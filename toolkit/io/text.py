@@ -1,0 +1,103 @@
+"""The one place where bytes become text."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from pathlib import Path
+
+from toolkit.errors import InputError
+from toolkit.io import limits
+from toolkit.io.files import PathLike
+
+__all__ = ["read_text", "read_text_with_notices"]
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """The text of a file, gzipped or not, or of standard input for "-". Every line ends in a line feed.
+
+    Unicode is recognised by itself. Anything else is read in `encoding`, or in the encoding that an XML
+    declaration names, or else as Windows-1252.
+    """
+    return read_text_with_notices(path, encoding)[0]
+
+
+def read_text_with_notices(path: PathLike, encoding: str | None = None) -> tuple[str, list[str]]:
+    """What `read_text` returns, and a notice if the code page had to be guessed."""
+    data = _read_bytes(path)
+    if data.startswith(_ARCHIVES):
+        raise InputError(f"{path}: this is an archive or a workbook: unpack it, or save the sheet as CSV")
+    if encoding is not None:
+        _decode(b"    ", encoding, path, errors="ignore")  # a misspelt name is refused even if unused
+    known = _unicode_form(data) or encoding or _declared(data)
+    text = _decode(data, known or "cp1252", path)
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    guess = f"{path} is not Unicode and was read as Windows-1252 (--encoding names another code page)"
+    return text, [] if known else [guess]
+
+
+def _read_bytes(path: PathLike) -> bytes:
+    try:
+        if os.fspath(path) == "-":
+            data = sys.stdin.buffer.read(limits.MAX_BYTES + 1)
+        else:
+            limits.check_count(Path(path).stat().st_size, limits.MAX_BYTES, "bytes", str(path))
+            with Path(path).open("rb") as file:
+                data = file.read(limits.MAX_BYTES + 1)
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip file is damaged or cut short") from None
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    if len(data) > limits.MAX_BYTES:
+        raise InputError(f"{path}: holds more than the limit of {limits.MAX_BYTES:,} bytes")
+    return data
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    zeros = [byte == 0 for byte in data[:4]]
+    if zeros in ([False, True] * 2, [True, False] * 2):
+        return "utf-16-le" if zeros[1] else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _declared(data: bytes) -> str | None:
+    match = _XML_DECLARATION.match(data)
+    # A file that declares Unicode and is not was saved again by an editor that left the declaration alone.
+    return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
+
+
+def _decode(data: bytes, encoding: str, path: PathLike, errors: str = "strict") -> str:
+    try:
+        return data.decode(encoding, errors)
+    except LookupError:
+        raise InputError(f"{path}: unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{path}, line {line}: not {encoding} text (--encoding names another)") from None
