@@ -3,6 +3,7 @@
 from reductions.answer import Answer
 from reductions.faults import find_fault
 from reductions.labels import node_ids
+from reductions.readers import read_graph, read_graph6, read_problem, read_purchase, read_sets
 from reductions.reduced import Reduced, reduce
 from reductions.reduction import Hardness, Reduction, Route
 from reductions.sources import (
@@ -37,6 +38,11 @@ __all__ = [
     "VertexCover",
     "find_fault",
     "node_ids",
+    "read_graph",
+    "read_graph6",
+    "read_problem",
+    "read_purchase",
+    "read_sets",
     "reduce",
     "solve_source",
 ]

@@ -40,7 +40,7 @@ def _forward_faults(reduced: Reduced) -> Iterator[str]:
         else:
             promised = reduced.mapped_value(solution)
             if value is not None and reduced.is_worse(value, promised):
-                yield f"{place}: the purchase has value {show(value)}, but the value map says {show(promised)}"
+                yield f"{place}: the purchase has value {show(value)}, not the promised {show(promised)}"
 
 
 def _backward_faults(reduced: Reduced) -> Iterator[str]:

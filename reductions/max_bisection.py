@@ -15,6 +15,7 @@ from reductions.reduction import Hardness, Purchase, Reduction, Route
 from reductions.sources import Choice, Graph, MaxBisection
 from toolkit.errors import InputError
 from toolkit.instance import Instance
+from toolkit.io.limits import MAX_DEMANDS, check_count
 
 __all__ = ["MAX_BISECTION", "require_cubic", "walks"]
 
@@ -30,6 +31,7 @@ def require_cubic(graph: Graph) -> None:
 def target(problem: MaxBisection) -> Instance:
     graph = problem.graph
     require_cubic(graph)
+    check_count(len(graph.vertices) ** 2, MAX_DEMANDS, "demands", "the target of Max Bisection")
     u, w = node_ids("u", graph.vertices), node_ids("w", graph.vertices)
     return Instance.build(
         links=[*((u[v], w[v], 3) for v in graph.vertices), *((u[a], u[b], 1) for a, b in graph.edges)],

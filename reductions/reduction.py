@@ -57,7 +57,7 @@ class Reduction(Generic[Source]):
         From any feasible purchase to a source solution. The purchase may be suboptimal, leave budget
         unspent, or include nodes that process nothing.
     walks
-        From a source solution to its flow, as `Route`s or `toolkit.Walk`s. Without it a solver finds the flow.
+        From a source solution to its flow, as `Route`s or `toolkit.Walk`s. By default a solver finds it.
     value_map
         From a source value to a target value, increasing. By default they are equal.
     hardness
