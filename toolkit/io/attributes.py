@@ -16,10 +16,10 @@ __all__ = [
     "Attributes",
     "add_demands",
     "add_graph",
+    "add_keyed",
     "add_links",
     "add_node",
     "check_version",
-    "distinct_names",
     "flag",
     "position",
 ]
@@ -35,9 +35,7 @@ def check_version(version: object, place: str) -> None:
     if not re.fullmatch(r"[1-9][0-9]{0,8}", str(version)):
         raise InputError(f"{place}: format_version must be a positive integer, not {version!r}")
     if int(str(version)) > FORMAT_VERSION:
-        raise InputError(
-            f"{place}: format_version {version} is newer than this procflow reads ({FORMAT_VERSION}): upgrade it"
-        )
+        raise InputError(f"{place}: format_version {version} needs a newer procflow than this one")
 
 
 def flag(value: object, place: str) -> bool:
@@ -54,14 +52,6 @@ def position(x: Any, y: Any) -> tuple[float, float]:
     except (TypeError, ValueError, OverflowError):
         return MISSING, MISSING
     return point if all(map(math.isfinite, point)) else (MISSING, MISSING)
-
-
-def distinct_names(draft: Draft, labels: Sequence[str], ids: Sequence[object]) -> list[str]:
-    """Labels as node ids. Nodes that share a label get their id in the file appended, as in "Paris#7"."""
-    uses = Counter(labels)
-    if shared := sum(count for count in uses.values() if count > 1):
-        draft.notices.append(f"{counted(shared, 'node')} share their labels and are named label#id")
-    return [label if uses[label] == 1 else f"{label}#{key}" for label, key in zip(labels, ids, strict=True)]
 
 
 def add_graph(draft: Draft, attributes: Attributes, place: str) -> None:
@@ -97,6 +87,39 @@ def add_links(draft: Draft, links: Iterable[tuple[int, int, Attributes, str]]) -
             tail, head = head, tail
         place = f"{place} ({names[tail]} to {names[head]})"
         draft.add_link(tail, head, _capacity(draft, _lowered(attributes), place), place)
+
+
+def add_keyed(
+    draft: Draft,
+    nodes: Sequence[tuple[str, Attributes, str]],
+    links: Iterable[tuple[str, str, Attributes, str]],
+    *,
+    by_label: bool,
+    names: Mapping[str, object],
+) -> None:
+    """Add (key, attributes, place) nodes, and links that refer to them by key.
+
+    A node's id is its entry in `names`, else with `by_label` its label, else its key. Nodes that share a
+    label get their keys appended, as in "Paris#7".
+    """
+    labels = [str(values.get("label") or key).strip() if by_label else key for key, values, _ in nodes]
+    uses, index = Counter(labels), {}
+    for label, (key, values, place) in zip(labels, nodes, strict=True):
+        if key in index:
+            raise InputError(f"{place}: duplicate id {key!r}")
+        name = names.get(key, label if uses[label] == 1 else f"{label}#{key}")
+        index[key] = add_node(draft, name, values, place, key)
+    if shared := sum(count for count in uses.values() if count > 1):
+        draft.notices.append(
+            f"{counted(shared, 'node')} with a label that another has too are named label#id"
+        )
+
+    def look_up(key: str, place: str) -> int:
+        if key not in index:
+            raise InputError(f"{place}: unknown node {key!r}")
+        return index[key]
+
+    add_links(draft, [(look_up(u, place), look_up(v, place), values, place) for u, v, values, place in links])
 
 
 def add_demands(draft: Draft, demands: Any, place: str) -> None:

@@ -1,7 +1,7 @@
 """From a draft to an instance: apply the options, fill what is still missing, and say what was done."""
 
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -14,42 +14,35 @@ from toolkit.io.options import ReadOptions
 from toolkit.io.units import scaled
 from toolkit.quantities import Floats, Mask, exact, show
 
-__all__ = ["complete"]
+__all__ = ["complete", "override"]
 
 
-def complete(draft: Draft, **options: Unpack[ReadOptions]) -> Instance:
+def complete(draft: Draft, options: ReadOptions) -> Instance:
     """The instance for a draft. Demands are settled first, since the other rules build on them."""
-    if unknown := sorted(set(options) - set(ReadOptions.__annotations__)):
-        raise InputError(
-            f"unknown option {unknown[0]!r}: choose from {', '.join(ReadOptions.__annotations__)}"
-        )
-    _apply(draft, options)
     open_links = np.isnan([capacity for _, _, capacity in draft.links])
-    open_nodes = bool(np.isnan(draft.processing).all()) and bool(draft.index)
+    open_nodes = np.isnan(draft.processing)
+    open_nodes &= open_nodes.all() or options.get("processing") == "auto"
     instance = _provisional(draft, open_nodes)
     gravity = draft.demands is None
     if gravity:
         instance = _with_gravity(
-            instance, draft.notices, fit_links=not open_links.all(), fit_nodes=not open_nodes
+            instance, draft.notices, fit_links=not open_links.all(), fit_nodes=not open_nodes.all()
         )
     if (factor := options.get("scale_demands")) is not None:
         instance = _with_scaled_demands(instance, draft, factor, open_links)
     if open_links.any():
         fitted = (gravity or factor == "auto") and not open_links.all()
         instance = _with_link_capacities(instance, draft.notices, open_links, keep=fitted)
-    if open_nodes:
-        capacity = fill.processing_capacity(instance)
-        instance = instance.replace(processing=np.full(instance.node_count, capacity))
-        draft.notices.append(
-            f"processing: every node gets {show(capacity)} (--processing or --nodes sets it)"
-        )
+    if open_nodes.any():
+        instance = _with_processing(instance, draft.notices, open_nodes)
     if draft.rounded:
         more = f", and {counted(len(draft.rounded) - 1, 'other number')} likewise" * (len(draft.rounded) > 1)
         draft.notices.append(f"more digits than a double holds: {draft.rounded[0]}{more}")
     return instance.replace(notices=tuple(draft.notices))
 
 
-def _apply(draft: Draft, options: ReadOptions) -> None:
+def override(draft: Draft, options: ReadOptions) -> None:
+    """Apply the options that replace stated values."""
     if (capacity := options.get("link_capacity")) is not None:
         value = _number_or_auto(draft, capacity, "--link-capacity")
         draft.links = [(tail, head, value) for tail, head, _ in draft.links]
@@ -59,15 +52,6 @@ def _apply(draft: Draft, options: ReadOptions) -> None:
         draft.endpoint_processing = attributes.flag(setting, "endpoint_processing")
     directed = options.get("directed")
     settle_direction(draft, None if directed is None else attributes.flag(directed, "directed"))
-    _apply_side_files(draft, options)
-
-
-def _apply_side_files(draft: Draft, options: ReadOptions) -> None:
-    demands = options.get("demands")
-    if isinstance(demands, str) and demands == "gravity":
-        draft.demands = None
-    elif demands is not None:
-        attributes.add_demands(draft, demands, "demands")
 
 
 def _number_or_auto(draft: Draft, value: object, option: str) -> float:
@@ -76,18 +60,18 @@ def _number_or_auto(draft: Draft, value: object, option: str) -> float:
     )
 
 
-def _provisional(draft: Draft, open_nodes: bool) -> Instance:
+def _provisional(draft: Draft, open_nodes: Mask) -> Instance:
     """The instance with stand-ins for the capacities to be filled: the median link, and unlimited nodes."""
     tails, heads, capacities = _columns(draft.links)
     stated = np.sort(capacities[capacities > 0])
     processing, costs, positions = map(np.array, (draft.processing, draft.costs, draft.positions))
-    if not open_nodes and (count := int(np.isnan(processing).sum())):
+    if count := int((np.isnan(processing) & ~open_nodes).sum()):
         draft.notices.append(f"processing: 0 for {counted(count, 'node')} without a stated value")
     if count := int(np.isnan(costs).sum()):
         draft.notices.append(f"cost: 1 for {counted(count, 'node')} without a stated value (--nodes sets it)")
     return Instance(
         tuple(draft.index),
-        np.where(np.isnan(processing), np.inf if open_nodes else 0.0, processing),
+        np.where(np.isnan(processing), np.where(open_nodes, np.inf, 0.0), processing),
         np.where(np.isnan(costs), 1.0, costs),
         tails,
         heads,
@@ -120,9 +104,7 @@ def _with_scaled_demands(instance: Instance, draft: Draft, typed: float | str, o
     if typed != "auto":
         factor = _fraction(draft, typed)
     elif open_links.all():
-        raise InputError(
-            "--scale-demands auto needs link capacities to fit the demands to: give --link-capacity"
-        )
+        raise InputError("--scale-demands auto needs capacities to fit the demands to: give --link-capacity")
     else:
         factor = exact(fill.fitting_scale(instance))
     amounts, rounded = scaled(instance.amounts, factor)
@@ -144,6 +126,13 @@ def _fraction(draft: Draft, typed: float | str) -> Fraction:
     if not below:
         raise InputError(f"--scale-demands {typed} divides by zero")
     return above / below
+
+
+def _with_processing(instance: Instance, notices: list[str], nodes: Mask) -> Instance:
+    capacity = fill.processing_capacity(instance)
+    which = "every node" if nodes.all() else "every node without a stated value"
+    notices.append(f"processing: {which} gets {show(capacity)} (--processing or --nodes sets it)")
+    return instance.replace(processing=np.where(nodes, capacity, instance.processing))
 
 
 def _with_link_capacities(instance: Instance, notices: list[str], links: Mask, *, keep: bool) -> Instance:

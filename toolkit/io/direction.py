@@ -16,7 +16,7 @@ def settle_direction(draft: Draft, wanted: bool | None) -> None:
     both_ways = 0 < 2 * len(opposites) == sum(tail != head for tail, head, _ in draft.links)
     if wanted is None and both_ways:
         draft.notices.append(
-            "every link is listed in both directions: read as directed (--undirected merges them)"
+            "links are listed in both directions: read as directed (--undirected merges them)"
         )
     elif wanted is None and opposites:
         draft.notices.append(

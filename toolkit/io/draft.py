@@ -10,7 +10,8 @@ from numbers import Integral
 from toolkit.errors import InputError
 from toolkit.instance import NodeId
 from toolkit.io import limits
-from toolkit.quantities import LARGEST, SMALLEST, quantity, show_exactly
+from toolkit.io.units import parse_unit
+from toolkit.quantities import LARGEST, SMALLEST, quantity, show, show_exactly
 
 __all__ = ["MISSING", "Draft", "Pair", "counted", "node_id"]
 
@@ -87,12 +88,30 @@ class Draft:
         limits.check_count(len(self.demands) + 1, limits.MAX_DEMANDS, "demands", place)
         self.demands.append((source, sink, self.number(amount, f"{place}: amount")))
 
+    def drop_self_demands(self) -> None:
+        """A measured matrix counts traffic that never enters the network on its diagonal."""
+        own = [amount for source, sink, amount in self.demands or [] if source == sink]
+        if own and self.demands:
+            self.demands = [demand for demand in self.demands if demand[0] != demand[1]]
+            self.notices.append(
+                f"demands: dropped {counted(len(own), 'self-demand')}, {show(math.fsum(own))} in all"
+            )
+
+    def declare_unit(self, text: str, place: str) -> None:
+        self.unit = parse_unit(text)
+        if self.unit is None:
+            self.notices.append(f"{place}: the unit {text.strip()!r} is unknown, so nothing is converted")
+
     def node(self, node: object, place: str) -> int:
         """The index of the node with exactly this id."""
         at = self.index.get(node if type(node) is str else node_id(node, place))
         if at is None:
             raise self._unknown(node, place)
         return at
+
+    def node_or_new(self, name: str, place: str) -> int:
+        """The index of a node in a format where to mention a node is to declare it."""
+        return self.index[name] if name in self.index else self.add_node(name, place)
 
     def node_called(self, name: NodeId, place: str) -> int:
         """The index of the node that a second file means: by id, else by any name that fits one node only."""

@@ -34,7 +34,8 @@ def gravity_demands(instance: Instance, *, fit_links: bool, fit_nodes: bool) -> 
     """The instance with a demand for each ordered pair that a walk can serve.
 
     An amount is the product of the capacities that meet at its two ends, counted in smallest links. With
-    `fit_links` all are scaled until the plan just fits the links; with `fit_nodes`, down to fit the nodes too.
+    `fit_links` all are scaled until the plan just fits the links; with `fit_nodes`, down until it fits the
+    nodes too.
     """
     count = instance.node_count
     limits.check_count(count * (count - 1), limits.MAX_DEMANDS, "pairs of nodes", "gravity demands")

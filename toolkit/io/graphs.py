@@ -1,14 +1,15 @@
 """To and from NetworkX graphs."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 
 from toolkit.errors import InputError
 from toolkit.instance import Instance
-from toolkit.io.completion import complete
 from toolkit.io.node_link import parse_node_link, to_document
+from toolkit.io.options import ReadOptions, check_options
+from toolkit.io.reading import with_options
 
 __all__ = ["from_networkx", "to_networkx"]
 
@@ -25,7 +26,9 @@ def from_networkx(
         "nodes": [values | {"id": node} for node, values in graph.nodes(data=True)],
         "edges": [values | {"source": u, "target": v} for u, v, values in graph.edges(data=True)],
     }
-    return complete(parse_node_link(document, "graph"), demands=demands, **options)
+    settings = cast(ReadOptions, options | {"demands": demands})
+    check_options(settings)
+    return with_options(parse_node_link(document, "graph"), settings)
 
 
 def to_networkx(instance: Instance) -> "nx.Graph[Any]":

@@ -2,12 +2,13 @@
 
 from toolkit.errors import InputError
 
-__all__ = ["MAX_BYTES", "MAX_DEMANDS", "MAX_DEPTH", "MAX_LINKS", "MAX_NODES", "check_count"]
+__all__ = ["MAX_BYTES", "MAX_DEMANDS", "MAX_DEPTH", "MAX_ELEMENTS", "MAX_LINKS", "MAX_NODES", "check_count"]
 
 MAX_BYTES = 256 * 2**20
 MAX_NODES = 100_000
 MAX_LINKS = 2_000_000
 MAX_DEMANDS = 4_000_000
+MAX_ELEMENTS = 6_000_000  # of XML or GML
 MAX_DEPTH = 100
 
 

@@ -19,7 +19,7 @@ _CAVEATS = {
 }
 _MERGED = ("brain", "giul39", "janos-us", "janos-us-ca", "sun", "ta1", "ta2", "zib54")
 _CAVEATS |= {
-    f"sndlib:{name}": "topohub's copy has one link and one demand for a pair that SNDlib's own file lists again"
+    f"sndlib:{name}": "topohub's copy merges links or demands that SNDlib's own file lists twice"
     for name in _MERGED
 }
 
@@ -52,16 +52,10 @@ def load_named(source: str) -> Draft:
 
 
 def _add_network(draft: Draft, document: dict[str, Any], place: str) -> None:
-    keys = [str(node["id"]) for node in document["nodes"]]
-    labels = [str(node.get("name") or node["id"]) for node in document["nodes"]]
-    index = {
-        key: attributes.add_node(draft, name, node, place, key)
-        for key, name, node in zip(
-            keys, attributes.distinct_names(draft, labels, keys), document["nodes"], strict=True
-        )
-    }
-    for edge in document["edges"]:
-        draft.add_link(index[str(edge["source"])], index[str(edge["target"])], None, place)
+    nodes = [(str(node["id"]), node | {"label": node.get("name")}, place) for node in document["nodes"]]
+    links = [(str(edge["source"]), str(edge["target"]), edge, place) for edge in document["edges"]]
+    attributes.add_keyed(draft, nodes, links, by_label=True, names={})
+    index = {key: at for at, (key, _, _) in enumerate(nodes)}
     for source, row in document["graph"]["demands"].items():
         for sink, amount in row.items():
             draft.add_demand(index[str(source)], index[str(sink)], amount, place)

@@ -47,7 +47,7 @@ def to_document(instance: Instance) -> dict[str, Any]:
 
 def from_document(document: Mapping[str, Any]) -> Instance:
     """The instance that a node-link object describes."""
-    return complete(parse_node_link(document, "instance"))
+    return complete(parse_node_link(document, "instance"), {})
 
 
 def format_node_link(instance: Instance) -> str:

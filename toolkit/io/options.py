@@ -1,11 +1,14 @@
 """The options that supply or override what a source states."""
 
+import os
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any, TypedDict
 
+from toolkit.errors import InputError
 from toolkit.io.files import PathLike
 
-__all__ = ["ReadOptions"]
+__all__ = ["ReadOptions", "check_options"]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -41,3 +44,19 @@ class ReadOptions(TypedDict, total=False):
     endpoint_processing: bool | None
     encoding: str | None
     decimal: str | None
+
+
+def check_options(options: ReadOptions) -> None:
+    """Refuse a misspelt or pointless option, which would otherwise be ignored in silence."""
+    known = ReadOptions.__annotations__
+    if unknown := sorted(set(options) - set(known)):
+        raise InputError(f"unknown option {unknown[0]!r}: choose from {', '.join(known)}")
+    if options.get("decimal") not in (None, ".", ","):
+        raise InputError(f"--decimal must be . or , and not {options['decimal']!r}")
+    if not isinstance(options.get("nodes"), str | os.PathLike | None):
+        raise InputError("nodes must be the path of a table with the header node,processing,cost")
+    if (row := options.get("row")) is not None:
+        if not isinstance(row, Integral) or row < 0:
+            raise InputError(f"--row must be a whole number from 0, not {row!r}")
+        if not isinstance(demands := options.get("demands"), str | os.PathLike) or demands == "gravity":
+            raise InputError("--row picks a matrix from the file named by --demands, and there is none")

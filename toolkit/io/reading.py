@@ -1,23 +1,76 @@
 """Reading an instance from any supported source."""
 
 import os
+from pathlib import Path
 from typing import Unpack
 
+from toolkit.errors import InputError
 from toolkit.instance import Instance
-from toolkit.io.completion import complete
+from toolkit.io import attributes
+from toolkit.io.completion import complete, override
+from toolkit.io.draft import Draft
 from toolkit.io.files import PathLike
+from toolkit.io.formats import parse_structured
 from toolkit.io.named import is_name, load_named
-from toolkit.io.node_link import load_json, parse_node_link
-from toolkit.io.options import ReadOptions
-from toolkit.io.text import read_text
+from toolkit.io.options import ReadOptions, check_options
+from toolkit.io.side_files import add_demands_file, add_nodes_file
+from toolkit.io.tables import find_table, headless_table, parse_link_table
+from toolkit.io.text import read_text_with_notices
 
-__all__ = ["read"]
+__all__ = ["read", "with_options"]
 
 
 def read(source: PathLike, **options: Unpack[ReadOptions]) -> Instance:
-    """The instance in a file, or a named network such as "sndlib:abilene"."""
+    """The instance in a file, or a named network such as "sndlib:abilene", "zoo:Geant2012" or "gabriel:100".
+
+    The file may be node-link JSON, GraphML, GML, SNDlib (native or XML), a TOTEM topology or a table of
+    links. The keywords (`link_capacity`, `processing`, `nodes`, `demands`, `scale_demands`, `directed`,
+    `endpoint_processing` and the others of `ReadOptions`) supply or override its values. What is still
+    missing is filled by rule, and `Instance.notices` says what was filled or dropped.
+
+    >>> read("sndlib:abilene", link_capacity=1e6)
+    <Instance 'sndlib:abilene': undirected, 12 nodes, 15 links, 132 demands>
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"expected a path or a name, not {type(source).__name__}; a graph goes to from_networkx"
+        )
+    check_options(options)
     place = os.fspath(source)
-    if is_name(place):
-        return complete(load_named(place), **options)
-    text = read_text(source, options.get("encoding"))
-    return complete(parse_node_link(load_json(text, place), place), **options)
+    named = is_name(place) and not os.path.lexists(place)
+    return with_options(load_named(place) if named else _load_file(place, options), options)
+
+
+def with_options(draft: Draft, options: ReadOptions) -> Instance:
+    """The instance for a draft, after the options and the files that they name."""
+    override(draft, options)
+    if (nodes := options.get("nodes")) is not None:
+        add_nodes_file(draft, nodes, options)
+    demands = options.get("demands")
+    if isinstance(demands, str) and demands == "gravity":
+        draft.demands = None
+    elif isinstance(demands, str | os.PathLike):
+        add_demands_file(draft, demands, options)
+    elif demands is not None:
+        attributes.add_demands(draft, demands, "demands")
+    return complete(draft, options)
+
+
+def _load_file(place: str, options: ReadOptions) -> Draft:
+    text, notices = read_text_with_notices(place, options.get("encoding"))
+    draft = parse_structured(text, place)
+    if draft is None:
+        table = find_table(text, "links", place) or headless_table(text, "capacity", place)
+        if table is None:
+            raise InputError(
+                f"{place}: not a network in a known format: node-link JSON, GraphML, GML, SNDlib, TOTEM, or a "
+                "table with the header source,target,capacity (a traffic matrix goes after --demands)"
+            )
+        draft = parse_link_table(table, options.get("decimal"))
+    elif draft.directed is None and not draft.links:  # only SNDlib's and TOTEM's matrices look like this
+        raise InputError(
+            f"{place}: this is a traffic matrix without links: give a network, and this after --demands"
+        )
+    draft.name = draft.name or Path(place).stem
+    draft.notices[:0] = notices
+    return draft

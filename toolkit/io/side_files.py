@@ -1,0 +1,109 @@
+"""Node values and demands from a second file, converted to the network's unit."""
+
+import os
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from toolkit.errors import InputError
+from toolkit.io.draft import Draft, counted
+from toolkit.io.files import PathLike
+from toolkit.io.formats import parse_structured
+from toolkit.io.matrices import add_matrix, find_matrix
+from toolkit.io.options import ReadOptions
+from toolkit.io.tables import add_demand_list, add_node_table, find_table, headless_table
+from toolkit.io.text import read_text_with_notices
+from toolkit.io.units import parse_unit, scaled, unit_name
+
+__all__ = ["add_demands_file", "add_nodes_file"]
+
+
+def add_nodes_file(draft: Draft, path: PathLike, options: ReadOptions) -> None:
+    place, text = os.fspath(path), _text(draft, path, options)
+    if (table := find_table(text, "nodes", place)) is None:
+        raise InputError(f"{place}: expected a table with the header node,processing,cost")
+    stated = sorted(add_node_table(draft, table, options.get("decimal")))
+    if unit := parse_unit(table.units.get("processing", "")):
+        converted = _converted(draft, [draft.processing[at] for at in stated], unit, "processing")
+        for at, value in zip(stated, converted, strict=True):
+            draft.processing[at] = value
+
+
+def add_demands_file(draft: Draft, path: PathLike, options: ReadOptions) -> None:
+    """Replace the demands by those in a list, a matrix, or another network file."""
+    place, text = os.fspath(path), _text(draft, path, options)
+    draft.demands = []
+    if (other := parse_structured(text, place)) is not None:
+        _refuse_row(options, place)
+        unit = _take_demands(draft, other, place)
+    else:
+        unit = _add_tabular(draft, text, options, place)
+        draft.drop_self_demands()
+    if not draft.demands:
+        draft.notices.append(f"demands: {place} holds none")
+    elif unit:
+        amounts = _converted(draft, [amount for _, _, amount in draft.demands], unit, "demands")
+        draft.demands = [(s, t, amount) for (s, t, _), amount in zip(draft.demands, amounts, strict=True)]
+    elif draft.unit:
+        draft.notices.append(
+            f"demands: {place} declares no unit, so the network's {unit_name(draft.unit)} is assumed "
+            "(--scale-demands converts)"
+        )
+
+
+def _text(draft: Draft, path: PathLike, options: ReadOptions) -> str:
+    text, notices = read_text_with_notices(path, options.get("encoding"))
+    draft.notices += notices
+    return text
+
+
+def _refuse_row(options: ReadOptions, place: str) -> None:
+    if options.get("row"):
+        raise InputError(f"{place}: --row picks among flattened matrices, one a row, and this file has none")
+
+
+def _take_demands(draft: Draft, other: Draft, place: str) -> int | None:
+    if other.demands is None and other.links:
+        raise InputError(f"{place}: this is a network without demands")
+    names = list(other.index)
+    used = sorted({end for demand in other.demands or [] for end in demand[:2]})
+    index = {at: draft.node_called(names[at], place) for at in used}
+    draft.demands = [(index[source], index[sink], amount) for source, sink, amount in other.demands or []]
+    draft.notices += [notice for notice in other.notices if not notice.startswith("link capacity")]
+    draft.rounded += other.rounded
+    return other.unit
+
+
+def _add_tabular(draft: Draft, text: str, options: ReadOptions, place: str) -> int | None:
+    """Add the demands of a list or a matrix, and return the unit that its header declares."""
+    size, decimal = len(draft.index), options.get("decimal")
+    table = find_table(text, "demands", place)
+    # The labels of a matrix may be nodes called "src" and "dst", or its corner may read "from to".
+    if table is None or ("amount" not in table.columns and len(table.rows) <= size):
+        matrix = find_matrix(text, draft, place)
+        table = None if matrix.is_plain(size) else headless_table(text, "amount", place) or table
+        if table is None or matrix.has_labels_on_top(draft):
+            if not matrix.is_flattened(size):
+                _refuse_row(options, place)
+            add_matrix(draft, matrix, options.get("row"), decimal)
+            return None
+    _refuse_row(options, place)
+    add_demand_list(draft, table, decimal)
+    return parse_unit(table.units.get("amount", ""))
+
+
+def _converted(draft: Draft, values: Iterable[float], unit: int, what: str) -> list[float]:
+    if draft.unit is None and any(not np.isnan(capacity) for _, _, capacity in draft.links):
+        draft.notices.append(
+            f"{what}: in {unit_name(unit)}; the network declares no unit, so the same is assumed"
+        )
+    draft.unit = draft.unit or unit
+    if draft.unit == unit:
+        return list(values)
+    products, rounded = scaled(np.array(list(values)), Fraction(unit, draft.unit))
+    detail = f"; {counted(rounded, 'value')} rounded to the nearest double" if rounded else ""
+    draft.notices.append(
+        f"{what}: converted from {unit_name(unit)} to the network's {unit_name(draft.unit)}{detail}"
+    )
+    return [float(product) for product in products]

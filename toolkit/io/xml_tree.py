@@ -1,0 +1,73 @@
+"""XML as a tree without namespaces. Entities are never expanded, and nothing is fetched."""
+
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
+from xml.parsers.expat import ErrorString
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
+
+from toolkit.errors import InputError
+from toolkit.io import limits
+
+__all__ = ["attribute", "child_text", "parse_xml", "where"]
+
+_LINE = "@line"  # no attribute in a file can have this name
+
+
+class _Builder:
+    """The target of the parser: it drops namespaces, records lines, and enforces the limits."""
+
+    def __init__(self, place: str) -> None:
+        self.expat: Any = None
+        self._place, self._depth, self._count = place, 0, 0
+        self._tree = TreeBuilder()
+        self.data, self.close = self._tree.data, self._tree.close
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        self._count += 1
+        limits.check_count(self._depth, limits.MAX_DEPTH, "levels of nesting", self._place)
+        limits.check_count(self._count, limits.MAX_ELEMENTS, "elements", self._place)
+        attributes[_LINE] = str(self.expat.CurrentLineNumber)
+        self._tree.start(tag.rpartition("}")[2], attributes)
+
+    def end(self, tag: str) -> None:
+        self._depth -= 1
+        self._tree.end(tag.rpartition("}")[2])
+
+
+def parse_xml(text: str, place: str) -> Element:
+    builder = _Builder(place)
+    parser = DefusedXMLParser(target=builder)
+    builder.expat = parser.parser
+    # XML allows nothing before its declaration. Blank lines move behind it, so line numbers stay right.
+    body = text.lstrip()
+    start = body.find(">") + 1
+    complete = False
+    try:
+        parser.feed(body[:start] + text[: len(text) - len(body)] + body[start:])
+        complete = True
+        root: Element = parser.close()
+    except DefusedXmlException:
+        raise InputError(f"{place}: XML entity declarations are not accepted") from None
+    except ParseError as error:
+        cause = "it ends too early; is the file cut short?" if complete else ErrorString(error.code)
+        raise InputError(f"{place}, line {error.position[0]}: not valid XML: {cause}") from None
+    return root
+
+
+def where(element: Element, place: str) -> str:
+    return f"{place}, line {element.get(_LINE)}"
+
+
+def attribute(element: Element, name: str, place: str) -> str:
+    if (value := element.get(name)) is None:
+        raise InputError(f"{where(element, place)}: <{element.tag}> has no attribute {name}")
+    return value
+
+
+def child_text(element: Element, tag: str, place: str) -> str:
+    if (text := element.findtext(tag)) is None:
+        raise InputError(f"{where(element, place)}: <{element.tag}> has no <{tag}>")
+    return text.strip()
