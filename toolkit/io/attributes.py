@@ -21,7 +21,9 @@ __all__ = [
     "add_node",
     "check_version",
     "flag",
+    "is_from_zoo",
     "position",
+    "sort_links",
 ]
 
 FORMAT_VERSION = 1
@@ -52,6 +54,15 @@ def position(x: Any, y: Any) -> tuple[float, float]:
     except (TypeError, ValueError, OverflowError):
         return MISSING, MISSING
     return point if all(map(math.isfinite, point)) else (MISSING, MISSING)
+
+
+def is_from_zoo(graph: Attributes, nodes: Iterable[Attributes]) -> bool:
+    return "Network" in graph or any("Internal" in node for node in nodes)
+
+
+def sort_links(draft: Draft) -> None:
+    """The Zoo's GML and GraphML files list the same links in different orders; sorted, they are equal."""
+    draft.links.sort(key=lambda link: (link[0], link[1], -1 if math.isnan(link[2]) else link[2]))
 
 
 def add_graph(draft: Draft, attributes: Attributes, place: str) -> None:

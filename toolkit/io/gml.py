@@ -44,6 +44,8 @@ def parse_gml(text: str, place: str) -> Draft:
     nodes = [(node.text("id"), _with_graphics(node), node.place) for node in graph.blocks("node")]
     links = [(e.text("source"), e.text("target"), e.values(), e.place) for e in graph.blocks("edge")]
     attributes.add_keyed(draft, nodes, links, by_label=True, names={})
+    if attributes.is_from_zoo(about, (values for _, values, _ in nodes)):
+        attributes.sort_links(draft)
     if demands := graph.blocks("demands"):
         about["demands"] = [demand.values() for demand in demands]
     elif about.get("demands") == "[]":  # how NetworkX writes an empty list

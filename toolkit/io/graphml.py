@@ -48,7 +48,7 @@ def parse_graphml(root: Element, place: str) -> Draft:
     nodes = [
         (attribute(node, "id", place), data.of(node), where(node, place)) for node in graph.iterfind("node")
     ]
-    from_zoo = "Network" in about or any("Internal" in values for _, values, _ in nodes)
+    from_zoo = attributes.is_from_zoo(about, (values for _, values, _ in nodes))
     links = [
         (
             attribute(edge, "source", place),
@@ -60,6 +60,8 @@ def parse_graphml(root: Element, place: str) -> Draft:
     ]
     names = {key: load_json(values["json_id"], here) for key, values, here in nodes if "json_id" in values}
     attributes.add_keyed(draft, nodes, links, by_label=from_zoo, names=names)
+    if from_zoo:
+        attributes.sort_links(draft)
     if "demands" in about:
         about["demands"] = load_json(about["demands"], f"{place}: demands")
     attributes.add_graph(draft, about, place)

@@ -14,14 +14,18 @@ __all__ = ["is_name", "load_named", "network_names"]
 
 _FOLDERS = {"sndlib": "sndlib", "zoo": "topozoo", "gabriel": "gabriel", "backbone": "backbone"}
 _CAVEATS = {
-    "zoo": "topohub's copy of the Zoo has no link speeds, parallel links or nodes without coordinates; "
-    "the Zoo's own GraphML and GML files keep them",
+    "zoo": "topohub's copy leaves out link speeds, parallel links and any nodes that lack coordinates; "
+    "the Zoo's own GraphML and GML files have them",
 }
-_MERGED = ("brain", "giul39", "janos-us", "janos-us-ca", "sun", "ta1", "ta2", "zib54")
-_CAVEATS |= {
-    f"sndlib:{name}": "topohub's copy merges links or demands that SNDlib's own file lists twice"
-    for name in _MERGED
-}
+_CAVEATS |= dict.fromkeys(
+    ("sndlib:brain", "sndlib:giul39", "sndlib:janos-us", "sndlib:janos-us-ca", "sndlib:sun"),
+    "SNDlib lists each link in both directions; topohub's copy has it once, undirected",
+)
+_CAVEATS |= dict.fromkeys(
+    ("sndlib:ta1", "sndlib:ta2", "sndlib:zib54"),
+    "topohub's copy keeps only one of repeated demands or parallel links, so its total demand is lower "
+    "than in SNDlib's own file",
+)
 
 
 def is_name(source: str) -> bool:
@@ -71,7 +75,8 @@ def _spelling(source: str, names: list[str]) -> str:
     members = {
         key.partition(":")[2]: name for key, name in spellings.items() if key.startswith(f"{collection}:")
     }
-    close += [members[key] for key in difflib.get_close_matches(network, members, cutoff=0.65)]
+    if collection != "gabriel":  # a size that looks alike is not a size that is near
+        close += [members[key] for key in difflib.get_close_matches(network, members, cutoff=0.72)]
     hints = [f"Did you mean {' or '.join(close)}?"] if close else []
     if collection not in _FOLDERS:
         hints.append(f"The collections are {', '.join(_FOLDERS)}.")

@@ -1,0 +1,64 @@
+"""What all pictures share: making the axes, writing text and a legend, and saving."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from toolkit.errors import InputError
+from toolkit.io.escaping import printable
+from toolkit.io.files import PathLike, check_writable, replacing
+
+__all__ = ["add_legend", "axes_or_new", "brief", "check_picture_path", "literal", "save"]
+
+# Without dates, and with a fixed salt for SVG ids, the same picture is the same file.
+_METADATA: dict[str, dict[str, None]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (8, 5)) -> Axes:
+    """`ax`, or the axes of a new figure of `size` inches."""
+    return plt.subplots(figsize=size)[1] if ax is None else ax
+
+
+def literal(text: object) -> str:
+    """Text that Matplotlib draws as it stands, and does not take for mathematics. Line breaks stay."""
+    return "\n".join(map(printable, str(text).split("\n"))).replace("$", r"\$")
+
+
+def brief(number: float) -> str:
+    """A number to three digits: 0.25, 790k, 1.8M."""
+    rounded = float(f"{number:.3g}")
+    for size, prefix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if size <= rounded < 1000 * size:
+            return f"{rounded / size:.3g}{prefix}"
+    return "∞" if number == float("inf") else f"{rounded:.3g}"
+
+
+def add_legend(ax: Axes, handles: Sequence[Artist], columns: int = 4) -> None:
+    """A legend below the axes, where it covers nothing."""
+    ax.legend(
+        handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def check_picture_path(path: PathLike) -> None:
+    """Refuse a path now, before a long solve whose picture it would lose."""
+    if Path(path).suffix.lower() not in _METADATA:
+        raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf")
+    check_writable(path)
+
+
+def save(ax: Axes | Figure, path: PathLike) -> None:
+    """Write the figure of `ax` as PNG, SVG or PDF, whole or not at all, and release it from pyplot."""
+    check_picture_path(path)
+    figure = ax.get_figure(root=True) if isinstance(ax, Axes) else ax
+    assert figure is not None
+    metadata = _METADATA[Path(path).suffix.lower()]
+    with replacing(path) as scratch, plt.rc_context({"svg.hashsalt": "procflow"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the picture shows a box in its place
+        figure.savefig(scratch, dpi=150, bbox_inches="tight", metadata=metadata)
+    plt.close(figure)

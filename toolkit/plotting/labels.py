@@ -1,0 +1,117 @@
+"""Labels beside points, placed so that they cover neither each other nor any point."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
+
+from toolkit.plotting.canvas import literal
+from toolkit.plotting.palette import BLACK, GREY
+from toolkit.quantities import Floats, Ints, Mask
+
+__all__ = ["Label", "place_labels"]
+
+_DIRECTIONS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_NEAR = (1.5,)  # gaps between a marker and its label, in points
+_FAR = (1.5, 14, 28, 45, 70)  # beyond the first, a line leads to the label
+_REACH = 9 * np.array([-1, -1, 1, 1])
+
+
+@dataclass(frozen=True)
+class Label:
+    """`text` for the marker of `radius` points at `point`. An `important` label may move far to find room."""
+
+    point: tuple[float, float]
+    text: str
+    radius: float = 4.0
+    important: bool = False
+    colour: str = BLACK
+
+
+def place_labels(ax: Axes, labels: Sequence[Label], *, size: float = 8, lines: Sequence[Floats] = ()) -> int:
+    """Draw the labels, important ones first, and return how many found no room and were left out.
+
+    Call it last, once the limits of `ax` are final. Labels keep off the polylines in `lines` where they can.
+    """
+    if not labels:
+        return 0
+    ax.apply_aspect()
+    scale = 72 / ax.figure.dpi
+    centres = ax.transData.transform([label.point for label in labels]) * scale
+    radii = np.array([[label.radius] for label in labels])
+    taken = np.hstack([centres - radii, centres + radii])
+    dots = ax.transData.transform(np.vstack([np.empty((0, 2)), *lines])) * scale
+    frame, left_out = ax.bbox.extents * scale, 0
+    for at in sorted(range(len(labels)), key=lambda at: not labels[at].important):
+        label = labels[at]
+        if not label.text:
+            continue
+        text = _annotate(ax, label, size)
+        half = _extent(text) * scale / 2 + 1
+        offsets, gaps = _candidates(half, label)
+        boxes = np.hstack([centres[at] + offsets - half, centres[at] + offsets + half])
+        free = ~_overlaps(boxes, taken).any(axis=1) & (boxes[:, 1] >= frame[1]) & (boxes[:, 3] <= frame[3])
+        if not free.any():
+            text.remove()
+            left_out += 1
+            continue
+        # A label close to another point would seem to be that point's.
+        rivals = _count_inside(boxes + _REACH, np.delete(centres, at, axis=0))
+        best = int(np.argmin(np.where(free, 1000 * gaps + 20 * rivals + _count_inside(boxes, dots), np.inf)))
+        text.set_position(tuple(offsets[best]))
+        if gaps[best] > _NEAR[0]:
+            _lead(ax, label, offsets[best] - np.sign(offsets[best]) * half)
+        taken = np.vstack([taken, boxes[best]])
+    return left_out
+
+
+def _annotate(ax: Axes, label: Label, size: float) -> Annotation:
+    return ax.annotate(
+        literal(label.text),
+        label.point,
+        xytext=(0, 0),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=max(size, 8) if label.important else size,
+        fontweight="bold" if label.important else "normal",
+        color=label.colour,
+        path_effects=[withStroke(linewidth=2.2, foreground="white")],
+        zorder=10,
+    )
+
+
+def _extent(text: Annotation) -> Floats:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return np.array(text.get_window_extent().size)
+
+
+def _candidates(half: Floats, label: Label) -> tuple[Floats, Floats]:
+    """The offsets from the point to the middle of its label, and the gap that each leaves."""
+    gaps = np.array(_FAR if label.important else _NEAR)
+    return np.vstack([_DIRECTIONS * (half + label.radius + gap) for gap in gaps]), gaps.repeat(
+        len(_DIRECTIONS)
+    )
+
+
+def _count_inside(boxes: Floats, points: Floats) -> Ints:
+    (left, bottom), (right, top) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+    x, y = points.T
+    near = points[(x > left) & (x < right) & (y > bottom) & (y < top)]
+    return np.asarray(_overlaps(boxes, np.hstack([near, near])).sum(axis=1))
+
+
+def _overlaps(boxes: Floats, others: Floats) -> Mask:
+    """Per box and other box, whether they meet. A box is (left, bottom, right, top)."""
+    meet = (boxes[:, None, :2] < others[None, :, 2:]) & (boxes[:, None, 2:] > others[None, :, :2])
+    return np.asarray(meet.all(axis=2))
+
+
+def _lead(ax: Axes, label: Label, offset: Floats) -> None:
+    line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.7, "shrinkA": 0, "shrinkB": label.radius}
+    ax.annotate("", label.point, xytext=tuple(offset), textcoords="offset points", arrowprops=line, zorder=9)

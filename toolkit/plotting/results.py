@@ -1,0 +1,131 @@
+"""A picture of a result: all its flow, or the walks of one demand."""
+
+from collections import defaultdict
+from numbers import Integral
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from toolkit.errors import InputError
+from toolkit.instance import Instance, NodeId
+from toolkit.plotting.canvas import brief
+from toolkit.plotting.drawing import Drawing
+from toolkit.plotting.labels import Label
+from toolkit.plotting.palette import BLACK, BLUE, GREEN, GREY, LIGHT_GREY, SKY, VERMILLION, YELLOW
+from toolkit.quantities import show
+from toolkit.result import Result, Walk
+
+__all__ = ["demand_index", "plot_result"]
+
+_FULL = 1 - 1e-6
+_CAPTIONED_NODES = 40
+_VALUES = {"concurrent": "fraction served", "congestion": "congestion", "min-purchase": "cost"}
+
+
+def plot_result(
+    result: Result, ax: Axes | None = None, *, demand: int | tuple[NodeId, NodeId] | None = None
+) -> Axes:
+    """The nodes bought or used with their load, and how full each link is.
+
+    With `demand`, an index or a (source, sink) pair, it shows that demand's walks instead: dashed while
+    unprocessed, solid once processed.
+    """
+    if demand is not None:
+        return _plot_demand(result, demand_index(result.instance, demand), ax)
+    drawing = Drawing(result.instance, ax)
+    _draw_utilisation(drawing, result)
+    _draw_processing(drawing, result)
+    return drawing.finish(_title(result))
+
+
+def demand_index(instance: Instance, demand: int | tuple[NodeId, NodeId]) -> int:
+    """The index of a demand given by index, or of the first between a pair of nodes."""
+    if isinstance(demand, tuple | list):
+        for at, (source, sink, _) in enumerate(instance.demands()):
+            if [str(source), str(sink)] == [str(end) for end in demand]:
+                return at
+        raise InputError(f"there is no demand from {' to '.join(map(repr, demand))}")
+    if not isinstance(demand, Integral) or not 0 <= demand < instance.demand_count:
+        raise InputError(f"there is no demand {demand!r}: the {instance.demand_count:,} demands count from 0")
+    return demand
+
+
+def _title(result: Result) -> str:
+    instance = result.instance
+    facts = [f"flow {show(result.flow)} of {show(instance.total_demand)}"]
+    if result.budget is not None:
+        facts.insert(0, f"budget {show(result.budget)}")
+    if result.problem in _VALUES and result.value is not None:
+        facts.insert(0, f"{_VALUES[result.problem]} {show(result.value)}")
+    head = f"{instance.name or 'instance'}: {result.problem.replace('-', ' ')} by {result.method}, {result.status}"
+    return f"{head}\n{', '.join(facts)}"
+
+
+def _draw_utilisation(drawing: Drawing, result: Result) -> None:
+    loads, capacities = result.link_loads(), result.instance.capacities
+    used, limited = loads > 0, np.isfinite(capacities)
+    share = np.divide(loads, capacities, out=np.zeros_like(loads), where=capacities > 0)
+    drawing.links(~used, "idle link", LIGHT_GREY, 0.9)
+    drawing.links(used & ~limited, "used, unlimited", GREY, 1.5, dashed=True)
+    drawing.links(used & limited & (share < 0.5), "under 50% full", SKY, 1.5)
+    drawing.links((share >= 0.5) & (share < _FULL), "50% full or more", BLUE, 2.6)
+    drawing.links((share >= _FULL) & (share * _FULL <= 1), "full", VERMILLION, 4.2)
+    drawing.links(share * _FULL > 1, "overloaded", BLACK, 5.5)
+
+
+def _draw_processing(drawing: Drawing, result: Result) -> None:
+    instance, loads = result.instance, result.node_loads()
+    chosen = loads > 0 if result.purchased is None else instance.mask(result.purchased)
+    name = "processes" if result.purchased is None else "bought"
+    few = int(chosen.sum()) <= _CAPTIONED_NODES
+    drawing.nodes(~chosen, "other node", "white", "o", 6)
+    drawing.nodes(
+        chosen, f"{name}: load / capacity" if few else name, YELLOW, "s", 11 if few else 8, prominent=few
+    )
+    for node in np.flatnonzero(chosen & few):
+        drawing.captions[node] = f"{brief(loads[node])} / {brief(instance.processing[node])}"
+
+
+def _plot_demand(result: Result, demand: int, ax: Axes | None) -> Axes:
+    instance = result.instance
+    walks = [walk for walk in result.walks if walk.demand == demand]
+    drawing = Drawing(instance, ax)
+    drawing.links(np.ones(instance.link_count, dtype=bool), "link", LIGHT_GREY, 0.9)
+    amounts = [*_draw_layer(drawing, walks, processed=False), *_draw_layer(drawing, walks, processed=True)]
+    loads = np.zeros(instance.node_count)
+    for walk in walks:
+        loads[instance.index[walk.processed_at]] += walk.amount
+    source, sink = instance.sources[demand], instance.sinks[demand]
+    is_source, is_sink = (np.arange(instance.node_count) == end for end in (source, sink))
+    drawing.nodes((loads == 0) & ~is_source & ~is_sink, "other node", "white", "o", 6)
+    drawing.nodes(loads > 0, "processed here", YELLOW, "s", 14, prominent=True)
+    drawing.nodes(is_source, "source", GREEN, "^", 11, prominent=True)
+    drawing.nodes(is_sink, "sink", BLACK, "v", 11, prominent=True)
+    drawing.captions |= {source: "", sink: ""} | {
+        v: f"processes {brief(loads[v])}" for v in np.flatnonzero(loads)
+    }
+    return drawing.finish(
+        f"{instance.name or 'instance'}: demand {demand}, from {instance.nodes[source]} to {instance.nodes[sink]}\n"
+        f"receives {show(loads.sum())} of {show(instance.amounts[demand])}",
+        amounts if len(walks) > 1 else [],
+    )
+
+
+def _draw_layer(drawing: Drawing, walks: list[Walk], *, processed: bool) -> list[Label]:
+    """Draw the unprocessed or the processed parts of the walks, and return labels with their amounts."""
+    instance = drawing.instance
+    flows: defaultdict[tuple[int, bool], float] = defaultdict(float)
+    for walk in walks:
+        turn = walk.nodes.index(walk.processed_at)
+        for step in range(turn, len(walk.links)) if processed else range(turn):
+            link = walk.links[step]
+            flows[link, instance.index[walk.nodes[step]] != instance.tails[link]] += walk.amount
+    name, colour, bend = ("processed", BLUE, 0.1) if processed else ("unprocessed", VERMILLION, 0.28)
+    curves = [drawing.link_curve(link, backwards, bend) for link, backwards in flows]
+    total = sum(walk.amount for walk in walks)
+    widths = [1.2 + 2.3 * flow / total for flow in flows.values()]
+    drawing.curves(curves, name, colour, widths, dashed=not processed, arrows=True)
+    middles = [tuple(line[len(line) // 2]) for line in curves]
+    return [
+        Label(at, brief(flow), 1, colour=colour) for at, flow in zip(middles, flows.values(), strict=True)
+    ]
