@@ -5,11 +5,13 @@ import sys
 import typer
 
 from procflow.console import complain
+from procflow.convert import convert
+from procflow.info import info
 from toolkit import InputError, ProcflowError
 
 __all__ = ["app", "main"]
 
-COMMANDS = []
+COMMANDS = [info, convert]
 
 app = typer.Typer(
     no_args_is_help=True,
