@@ -7,11 +7,13 @@ import typer
 from procflow.console import complain
 from procflow.convert import convert
 from procflow.info import info
+from procflow.purchase import purchase
+from procflow.route import route
 from toolkit import InputError, ProcflowError
 
 __all__ = ["app", "main"]
 
-COMMANDS = [info, convert]
+COMMANDS = [route, purchase, info, convert]
 
 app = typer.Typer(
     no_args_is_help=True,

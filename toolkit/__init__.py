@@ -5,10 +5,13 @@ from toolkit.feasibility import check_result, check_walks
 from toolkit.instance import Instance
 from toolkit.io.reading import read
 from toolkit.io.writing import write
+from toolkit.methods import METHODS
+from toolkit.problems import budgeted_purchase, max_flow, min_purchase
 from toolkit.result import Guarantee, Result, Walk
 from toolkit.watch import Progress
 
 __all__ = [
+    "METHODS",
     "Guarantee",
     "InfeasibleResultError",
     "InputError",
@@ -18,8 +21,11 @@ __all__ = [
     "Result",
     "SolverError",
     "Walk",
+    "budgeted_purchase",
     "check_result",
     "check_walks",
+    "max_flow",
+    "min_purchase",
     "read",
     "write",
 ]

@@ -99,6 +99,8 @@ class Result:
         The budget of a budgeted purchase; the nodes to which routing was asked to confine processing.
     notes
         What a reader should know beyond the numbers, such as why there is no answer.
+    prices
+        For throughput, the prices that prove `bound`: of each link, then each node, then each demand.
     """
 
     instance: Instance
@@ -117,6 +119,7 @@ class Result:
     budget: float | None = None
     only: list[NodeId] | None = None
     notes: tuple[str, ...] = ()
+    prices: Floats | None = dataclasses.field(default=None, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -162,7 +165,8 @@ class Result:
         }
 
     def __repr__(self) -> str:
-        return f"<Result: {self.problem} by {self.method}, {self.status}, value {self.value}, bound {self.bound}>"
+        numbers = f"value {self.value}, bound {self.bound}"
+        return f"<Result: {self.problem} by {self.method}, {self.status}, {numbers}>"
 
     def __str__(self) -> str:
         from toolkit.report import describe

@@ -52,6 +52,6 @@ class Watch:
         if self._progress is not None:
             self._progress(Progress(value, bound, done))
 
-    def quiet(self) -> "Watch":
-        """The same deadline for a subproblem, whose values and bounds are not the caller's."""
-        return Watch(self.remaining, None, self._stop)
+    def quiet(self, grace: float = 0.0) -> "Watch":
+        """A watch that reports nothing, for a subproblem. It expires `grace` seconds after this one."""
+        return Watch(self._time_limit - self.elapsed + grace, None, self._stop)

@@ -1,0 +1,50 @@
+"""procflow purchase"""
+
+from typing import Annotated
+
+import typer
+
+import toolkit
+from procflow.console import JsonFlag
+from procflow.instance_input import takes_instance
+from procflow.outputs import FullFlag, Outputs
+from procflow.solving import TimeLimit, supervised
+from toolkit import Instance
+from toolkit.methods import methods_for
+
+__all__ = ["purchase"]
+
+_METHOD_HELP = f"One of {', '.join(methods_for('budgeted-purchase'))}; auto picks an exact one by size."
+
+
+@takes_instance
+def purchase(
+    instance: Instance,
+    budget: Annotated[
+        float | None, typer.Option(metavar="K", help="Carry the most flow for at most K.")
+    ] = None,
+    method: Annotated[str, typer.Option(metavar="NAME", help=_METHOD_HELP)] = "auto",
+    solver: Annotated[str, typer.Option(metavar="cbc|highs", help="The MIP solver.")] = "cbc",
+    delta: Annotated[
+        float, typer.Option(metavar="D", help="rounding serves at least 1 - D of each demand.")
+    ] = 0.1,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of rounding.")] = 0,
+    polish: Annotated[
+        bool, typer.Option(help="Re-route an approximation's nodes and drop needless ones.")
+    ] = True,
+    time_limit: TimeLimit = None,
+    full: FullFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Buy the cheapest nodes that serve every demand, or the best within a budget.
+
+    Example: procflow purchase sndlib:abilene --budget 2
+    """
+    outputs = Outputs(as_json, full)
+    with supervised() as control:
+        options = {"solver": solver, "seed": seed, "polish": polish, "time_limit": time_limit, **control}
+        if budget is None:
+            result = toolkit.min_purchase(instance, method, delta=delta, **options)
+        else:
+            result = toolkit.budgeted_purchase(instance, budget, method, **options)
+    outputs.deliver(result)

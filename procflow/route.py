@@ -1,0 +1,75 @@
+"""procflow route"""
+
+import csv
+import difflib
+from typing import Annotated
+
+import typer
+
+import toolkit
+from procflow.console import JsonFlag
+from procflow.instance_input import takes_instance
+from procflow.outputs import FullFlag, Outputs
+from procflow.solving import TimeLimit, supervised
+from toolkit import InputError, Instance
+from toolkit.instance import NodeId
+from toolkit.methods import methods_for
+from toolkit.problems import OBJECTIVES
+
+__all__ = ["route"]
+
+
+@takes_instance
+def route(
+    instance: Instance,
+    method: Annotated[
+        str, typer.Option(metavar="|".join(methods_for("throughput")), help="The algorithm.")
+    ] = "walks",
+    objective: Annotated[
+        str, typer.Option(metavar="|".join(OBJECTIVES), help="What to optimise.")
+    ] = "throughput",
+    only: Annotated[str | None, typer.Option(metavar="A,B", help="Process at these nodes only.")] = None,
+    epsilon: Annotated[
+        float, typer.Option(metavar="E", help="mwu gives at least 1 - E of the optimum.")
+    ] = 0.1,
+    link_weight: Annotated[float, typer.Option(metavar="W", help="The weight of links in congestion.")] = 1.0,
+    node_weight: Annotated[float, typer.Option(metavar="W", help="The weight of nodes in congestion.")] = 1.0,
+    time_limit: TimeLimit = None,
+    full: FullFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Route as much processed flow as the network allows.
+
+    Example: procflow route sndlib:abilene --only KSCYng,WASHng
+    """
+    outputs = Outputs(as_json, full)
+    chosen = None if only is None else _named_nodes(instance, only)
+    with supervised() as control:
+        result = toolkit.max_flow(
+            instance,
+            method,
+            objective=objective,
+            only=chosen,
+            epsilon=epsilon,
+            link_weights=link_weight,
+            node_weights=node_weight,
+            time_limit=time_limit,
+            **control,
+        )
+    outputs.deliver(result)
+
+
+def _named_nodes(instance: Instance, names: str) -> list[NodeId]:
+    """The ids in a comma-separated list. A name with a comma in it goes in double quotes."""
+    nodes = []
+    for name in filter(None, next(csv.reader([names.replace("\n", ",")], skipinitialspace=True), [])):
+        matches = [node for node in instance.nodes if str(node) in (name, name.strip())]
+        if not matches:
+            close = difflib.get_close_matches(name, list(map(str, instance.nodes)), 3)
+            raise InputError(
+                f"--only: unknown node {name!r}" + (f"; did you mean {', '.join(close)}?" if close else "")
+            )
+        if len(matches) > 1:
+            raise InputError(f"--only: {name!r} fits more than one node: {matches}")
+        nodes += matches
+    return nodes

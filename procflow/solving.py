@@ -1,0 +1,82 @@
+"""What long-running commands share: their options, live progress, and Ctrl-C."""
+
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event
+from typing import Annotated, Any
+
+import typer
+
+from procflow.console import notify
+from toolkit import Progress
+from toolkit.quantities import show
+
+__all__ = ["TimeLimit", "supervised"]
+
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Then stop, with the best answer so far and a bound.")
+]
+
+_LOG_SECONDS = 2.0
+
+
+@contextmanager
+def supervised(task: str = "solving") -> Iterator[dict[str, Any]]:
+    """The `progress` and `stop` keywords of a solve. One Ctrl-C asks it to stop; a second quits."""
+    stop = Event()
+
+    def interrupt(_signal: int, _frame: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with (_live if sys.stderr.isatty() else _logged)(task) as progress:
+            yield {"progress": progress, "stop": stop}
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if stop.is_set():
+        notify("interrupted: this is the best answer so far")
+
+
+@contextmanager
+def _live(task: str) -> Iterator[Any]:
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (
+        rich.TextColumn(task),
+        rich.BarColumn(),
+        rich.TimeElapsedColumn(),
+        rich.TextColumn("{task.description}"),
+    )
+    with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        line = bar.add_task("starting (the first run compiles for some seconds)", total=None)
+        yield lambda state: bar.update(
+            line, description=_words(state), completed=state.done, total=None if state.done is None else 1
+        )
+
+
+@contextmanager
+def _logged(task: str) -> Iterator[Any]:
+    started = last = time.monotonic()
+
+    def log(state: Progress) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _LOG_SECONDS:
+            last = time.monotonic()
+            print(f"{task}, {last - started:.0f} s: {_words(state)}", file=sys.stderr)
+
+    yield log
+
+
+def _words(state: Progress) -> str:
+    parts = [
+        f"{name} {show(number)}"
+        for name, number in (("best", state.value), ("bound", state.bound))
+        if number is not None
+    ]
+    return ", ".join(parts + ([] if state.done is None else [f"{state.done:.0%} done"]))

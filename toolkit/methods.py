@@ -1,0 +1,133 @@
+"""The table of methods. The front functions, the command line, the docs and the tests all read it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+
+from toolkit.answer import Answer
+from toolkit.errors import InputError
+from toolkit.instance import Instance
+from toolkit.result import Problem
+
+__all__ = ["METHODS", "Method", "choose_method", "methods_for", "nodes_for_sale"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """An algorithm under its public name.
+
+    Attributes
+    ----------
+    functions
+        Per problem, `module:function`, imported on first use. It is called with the instance, a `Watch`,
+        the `options` as keywords and, for a budgeted purchase, `budget`. It returns an `Answer`.
+    objection
+        Why the method cannot take an instance, or None if it can.
+    """
+
+    name: str
+    summary: str
+    functions: Mapping[Problem, str]
+    options: tuple[str, ...] = ()
+    exact: bool = False
+    objection: Callable[[Instance], str | None] = lambda instance: None
+
+    def load(self, problem: Problem) -> Callable[..., Answer]:
+        module, name = self.functions[problem].split(":")
+        function: Callable[..., Answer] = getattr(import_module(module), name)
+        return function
+
+
+def nodes_for_sale(instance: Instance) -> int:
+    return int(((instance.processing > 0) & (instance.costs > 0)).sum())
+
+
+def _too_many_sets(instance: Instance) -> str | None:
+    count = nodes_for_sale(instance)
+    return f"it takes at most 25 nodes for sale, and there are {count}" if count > 25 else None
+
+
+def _routing(function: str) -> dict[Problem, str]:
+    return {"throughput": function, "concurrent": function, "congestion": function}
+
+
+def _purchases(function: str) -> dict[Problem, str]:
+    return {"min-purchase": function, "budgeted-purchase": function}
+
+
+_TABLE = (
+    Method(
+        "walks",
+        "the walk LP by column generation",
+        _routing("toolkit.routing.exact:by_walks"),
+        ("objective", "weights"),
+        exact=True,
+    ),
+    Method(
+        "edge-lp",
+        "the edge LP, decomposed into 2-walks",
+        _routing("toolkit.routing.exact:by_edge_lp"),
+        ("objective", "weights"),
+        exact=True,
+    ),
+    Method(
+        "mwu",
+        "multiplicative weights",
+        {"throughput": "toolkit.routing.mwu:by_multiplicative_weights"},
+        ("epsilon",),
+    ),
+    Method(
+        "naive",
+        "route first, then process on those paths",
+        {"throughput": "toolkit.routing.naive:by_routing_first"},
+    ),
+    Method(
+        "benders",
+        "a master MIP with price bounds as cuts",
+        _purchases("toolkit.purchase.benders:by_benders"),
+        ("solver",),
+        exact=True,
+    ),
+    Method(
+        "mip",
+        "one compact MIP",
+        _purchases("toolkit.purchase.compact:by_compact_mip"),
+        ("solver",),
+        exact=True,
+    ),
+    Method(
+        "enumerate",
+        "every set, with no MIP solver",
+        _purchases("toolkit.purchase.enumeration:by_enumeration"),
+        exact=True,
+        objection=_too_many_sets,
+    ),
+)
+
+METHODS: Mapping[str, Method] = {method.name: method for method in _TABLE}
+
+
+def methods_for(problem: Problem, instance: Instance | None = None) -> list[str]:
+    """The names of the methods for a problem, and with an instance only of those that can take it."""
+    return [
+        name
+        for name, method in METHODS.items()
+        if problem in method.functions and (instance is None or method.objection(instance) is None)
+    ]
+
+
+def choose_method(name: str, problem: Problem, instance: Instance) -> Method:
+    """The named method, or an `InputError` with the reason and the methods that fit."""
+    method = METHODS.get(name)
+    if method is None:
+        reason = f"unknown method {name!r}"
+    elif problem not in method.functions:
+        reason = f"method {name!r} solves {' and '.join(method.functions)}, not {problem}"
+        reason += " (give it a budget)" * (
+            problem == "min-purchase" and "budgeted-purchase" in method.functions
+        )
+    elif (objection := method.objection(instance)) is not None:
+        reason = f"method {name!r} does not fit: {objection}"
+    else:
+        return method
+    raise InputError(f"{reason}. Methods that fit: {', '.join(methods_for(problem, instance))}")

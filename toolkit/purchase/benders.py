@@ -1,0 +1,43 @@
+"""Exact purchase by Benders decomposition: a small MIP picks nodes, and routing them yields a cut."""
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.instance import Instance
+from toolkit.purchase.choice import LEAST_COEFFICIENT, Choice
+from toolkit.purchase.search import Search
+from toolkit.quantities import Ints
+from toolkit.solvers import ProgramBuilder
+from toolkit.watch import Watch
+
+__all__ = ["by_benders"]
+
+_ROOT_GAP = 1e-3
+
+
+def by_benders(instance: Instance, watch: Watch, *, solver: str, budget: float | None = None) -> Answer:
+    """The master MIP knows the network only through the price bounds of the sets routed so far.
+
+    Cuts come first from fractional optima of the master, which are cheap and lie deep inside, and then from
+    the sets that it picks, until its bound meets the best of them.
+    """
+    search = Search(instance, watch, budget)
+    search.start()
+    search.cap_nodes()
+    search.guess()
+    choice = Choice(search, _add_cuts)
+    while not search.finished and (relaxed := choice.relax()) is not None:
+        shares, promised = relaxed
+        search.evaluate(shares)
+        if search.cut_table()[-1] @ np.r_[1, shares[search.costs.for_sale]] >= promised * (1 - _ROOT_GAP):
+            break
+    return choice.run(solver, small=True)
+
+
+def _add_cuts(search: Search, builder: ProgramBuilder, buy: Ints, flow: Ints, scale: float) -> None:
+    table = search.cut_table() * scale
+    table = table[table[:, 0] < search.ceiling * scale]
+    constants, gains = table[:, 0], table[:, 1:]
+    rows = builder.rows(len(table), upper=constants)
+    builder.add(rows, flow)
+    builder.add(rows[:, None], buy, -np.where(gains > 0, np.maximum(gains, LEAST_COEFFICIENT), 0))

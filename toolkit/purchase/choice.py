@@ -1,0 +1,116 @@
+"""The part of a purchase MIP that picks the nodes, and the loop that checks what the solver picks."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.purchase.search import Search
+from toolkit.quantities import Floats, Ints, Mask
+from toolkit.routing.packing import solver_scale
+from toolkit.solvers import Program, ProgramBuilder, Solution, solve
+
+__all__ = ["LEAST_COEFFICIENT", "Choice", "Formulation"]
+
+# Adds rows that keep the variable `flow` at or below what the nodes in `buy` can carry. Its arguments are
+# the search, the builder, `buy` (one variable for each node for sale), `flow`, and the scale of all flows.
+Formulation = Callable[[Search, ProgramBuilder, Ints, Ints, float], None]
+
+LEAST_COEFFICIENT = 1e-2  # smaller ones upset the solvers, so formulations round them the safe way
+
+
+class Choice:
+    """Asks a solver for the best set, under some formulation of what a set can carry.
+
+    A solver's tolerances let through sets that are a hair over the budget or short of the demand. So every
+    set is costed and routed again, and one that disappoints is barred from later programs.
+    """
+
+    def __init__(self, search: Search, formulation: Formulation) -> None:
+        self.search, self._formulation = search, formulation
+        self._scale = solver_scale(search.ceiling)
+        self._costs, self._cost_scale = search.costs.for_solver()
+        self._too_dear: list[Mask] = []
+        self._too_weak: list[Mask] = []
+        self._ceiling, self._floor = math.inf, 0  # on a solver's word, unlike the search's own
+
+    def run(self, solver: str, *, small: bool) -> Answer:
+        """Solve until the solver's bound meets the best set.
+
+        The other solver must agree on that last bound if the program is `small`, or if the bound is better
+        than any set has borne out.
+        """
+        other = "highs" if solver == "cbc" else "cbc"
+        while not self.search.finished:
+            self._step(solver, small)
+            if self._closed(margin=1e-6) or (small and self._closed()):
+                self._step(other, small)
+            if self._closed():
+                break
+        self.search.tighten(ceiling=self._ceiling, floor=self._floor)
+        return self.search.answer()
+
+    def relax(self) -> tuple[Floats, float] | None:
+        """The optimum of the LP relaxation: the share bought of each node, and the flow it promises."""
+        solution = solve(self._program(integer=False), watch=self.search.watch, plain=True)
+        if solution.point is None or solution.status != "optimal":
+            return None
+        self._hear(Solution("optimal", bound=solution.bound))
+        return self._shares(solution.point), solution.point[len(self._costs)] / self._scale
+
+    def _program(self, *, integer: bool) -> Program:
+        search, builder = self.search, ProgramBuilder()
+        buy = builder.variables(
+            len(self._costs), cost=0 if search.budgeted else self._costs, upper=1, integer=integer
+        )
+        flow = builder.variables(1, cost=-1 if search.budgeted else 0, upper=search.ceiling * self._scale)
+        if search.budgeted:
+            budget = builder.rows(1, upper=search.allowance * self._cost_scale * (1 + 1e-12))
+            builder.add(budget, buy, self._costs * (self._costs >= LEAST_COEFFICIENT))
+        else:
+            builder.add(builder.rows(1, lower=search.goal * self._scale), flow)
+        self._formulation(search, builder, buy, flow, self._scale)
+        for picked in self._too_dear:  # neither that set nor a larger one
+            builder.add(builder.rows(1, upper=picked.sum() - 1), buy[picked])
+        for picked in self._too_weak:  # neither that set nor a smaller one
+            builder.add(builder.rows(1, lower=1), buy[~picked])
+        return builder.build()
+
+    def _step(self, solver: str, small: bool) -> None:
+        program = self._program(integer=True)
+        self._hear(solve(program, solver, self.search.watch, plain=small, report=self._hear))
+
+    def _hear(self, solution: Solution) -> None:
+        search = self.search
+        if solution.status != "stopped":  # a finished solve overrules earlier ones, which may have been wrong
+            self._ceiling, self._floor = math.inf, 0
+        if search.budgeted:
+            self._ceiling = min(self._ceiling, -solution.bound / self._scale)
+        elif solution.bound == math.inf:
+            self._floor = search.costs.budget + 1
+        elif solution.bound > 0:
+            self._floor = max(self._floor, math.ceil((solution.bound * (1 - 1e-9) - 1e-5) / self._cost_scale))
+        if solution.point is not None:
+            self._try(self._shares(solution.point) > 0.5)
+        search.report(ceiling=self._ceiling, floor=self._floor)
+
+    def _try(self, chosen: Mask) -> None:
+        search, picked = self.search, chosen[self.search.costs.for_sale]
+        if search.costs.of(chosen) > search.allowance:
+            self._too_dear.append(picked)
+        elif not any((picked == seen).all() for seen in self._too_weak):
+            search.evaluate(chosen)
+            if search.costs.of(chosen) <= search.allowance and not search.lp.watch.expired:
+                self._too_weak.append(picked)
+
+    def _closed(self, margin: float = 0.0) -> bool:
+        """Whether the solver's bound rules out any better set; with a margin, even the best one."""
+        if self.search.budgeted:
+            return self._ceiling <= self.search.goal * (1 - margin)
+        return self._floor > self.search.allowance + (margin > 0)
+
+    def _shares(self, point: Floats) -> Floats:
+        shares = self.search.costs.free.astype(np.float64)
+        shares[self.search.costs.for_sale] = point[: len(self._costs)].clip(0, 1)
+        return shares

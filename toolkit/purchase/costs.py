@@ -1,0 +1,47 @@
+"""Costs as whole numbers, so that "affordable" and "cheaper" are decided without rounding."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from toolkit.instance import Instance
+from toolkit.quantities import Floats, Mask, exact
+
+__all__ = ["Costs"]
+
+
+class Costs:
+    """Node costs counted in `unit`, the largest amount that divides the costs of all nodes that can process.
+
+    Attributes
+    ----------
+    free, for_sale
+        The nodes that can process and cost nothing; those that cost something within the budget.
+    budget
+        The budget in units, rounded down; without one, the cost of everything.
+    """
+
+    def __init__(self, instance: Instance, budget: float | None) -> None:
+        useful = instance.processing > 0
+        costs = [exact(cost) for cost in (instance.costs * useful).tolist()]
+        denominator = math.lcm(*(cost.denominator for cost in costs))
+        whole = [cost.numerator * (denominator // cost.denominator) for cost in costs]
+        divisor = math.gcd(*whole) or 1
+        self.unit = Fraction(divisor, denominator)
+        everything = sum(whole) // divisor
+        self.budget = everything if budget is None else min(everything, exact(budget) // self.unit)
+        self.units = np.array(
+            [cost // divisor for cost in whole], dtype=np.int64 if everything < 2**62 else object
+        )
+        self.free: Mask = useful & (self.units == 0)
+        self.for_sale: Mask = (self.units > 0) & (self.units <= self.budget)
+
+    def of(self, chosen: Mask) -> int:
+        return int(self.units[chosen].sum())
+
+    def for_solver(self) -> tuple[Floats, float]:
+        """The costs of the nodes for sale, and the factor that scaled the units into range."""
+        units = self.units[self.for_sale].astype(np.float64)
+        factor = math.ldexp(1.0, min(0, 20 - math.frexp(units.max(initial=1))[1]))
+        return units * factor, factor

@@ -1,0 +1,150 @@
+"""What the exact purchase methods share: evaluating sets, the best set so far, and the bounds learnt."""
+
+import math
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.instance import Instance
+from toolkit.purchase.costs import Costs
+from toolkit.quantities import Floats, Mask
+from toolkit.routing.flow import NO_FLOW, Flow
+from toolkit.routing.network import limits_of
+from toolkit.routing.packing import Packing
+from toolkit.routing.prices import PriceBound, price_bound
+from toolkit.routing.service import explain_shortfall, serving_flow
+from toolkit.routing.walk_lp import WalkLP
+from toolkit.watch import Watch
+
+__all__ = ["TOLERANCE", "Search"]
+
+TOLERANCE = 1e-9  # flows this close, relatively, count as equal
+
+
+class Search:
+    """The state of a search for the best purchase: min purchase if `budget` is None, else budgeted.
+
+    Both problems ask the same question over and over: is there a set that costs at most `allowance` and
+    carries at least `goal`? Each better set found moves one of the two. Free nodes are in every set.
+
+    Attributes
+    ----------
+    best, flow
+        The best set so far and its flow; in a min purchase None until a set serves every demand.
+    cuts
+        A price bound from each evaluation.
+    ceiling, floor
+        No affordable set carries more than `ceiling`; no set under `floor` cost units serves every demand.
+    """
+
+    def __init__(self, instance: Instance, watch: Watch, budget: float | None) -> None:
+        self.instance, self.watch, self.budgeted = instance, watch, budget is not None
+        # The set that a solver hands over as time runs out must still be routed.
+        self.costs, self.lp = Costs(instance, budget), WalkLP(instance, watch.quiet(grace=1.0))
+        self.candidates = self.costs.free | self.costs.for_sale
+        self.limits = limits_of(instance)
+        self.limits[self.lp.nodes] = np.minimum(instance.processing, instance.total_demand) * self.candidates
+        self.best: Mask | None = np.zeros_like(self.candidates) if self.budgeted else None
+        self.flow: Flow | None = NO_FLOW if self.budgeted else None
+        self.allowance = self.costs.budget
+        self.goal = 0.0 if self.budgeted else instance.total_demand * (1 - TOLERANCE)
+        self.ceiling, self.floor = instance.total_demand, 0
+        self.cuts: list[PriceBound] = []
+        self._value: float | None = 0.0 if self.budgeted else None
+        self._shortfall: tuple[str, ...] = ()
+
+    @property
+    def finished(self) -> bool:
+        if self.budgeted:
+            return self.ceiling <= self.goal or self.watch.expired
+        return self.floor > self.allowance or bool(self._shortfall) or self.watch.expired
+
+    def start(self) -> None:
+        """Evaluate all nodes together, which caps the flow and shows whether a min purchase exists."""
+        packing = self.evaluate(self.candidates)
+        self.tighten(ceiling=self.cuts[-1].at(self.candidates))
+        if self.best is None and not self.lp.watch.expired:
+            self._shortfall = explain_shortfall(self.lp, packing)
+
+    def evaluate(self, shares: Mask | Floats) -> Packing:
+        """Route with a share of each node's capacity. Keeps the price bound, and a best flow."""
+        limits = self.limits.copy()
+        limits[self.lp.nodes] *= shares
+        packing = self.lp.pack(limits)
+        self.cuts.append(price_bound(self.lp.network, self.limits, packing.prices))
+        total = packing.flow.total
+        if total > self.goal or not self.instance.total_demand:
+            self._offer(packing.flow if self.budgeted else serving_flow(self.lp, limits, packing), total)
+        return packing
+
+    def cap_nodes(self) -> None:
+        """Cut each node's capacity down to F({v}).
+
+        The flow that v processes is feasible with v alone, so no set loses anything. But the bounds then
+        know what the links around each node allow, which they would otherwise learn set by set.
+        """
+        for node in np.flatnonzero(self.candidates):
+            if self.finished:
+                break
+            alone = np.arange(self.instance.node_count) == node
+            self.evaluate(alone)
+            at = self.instance.link_count + node
+            self.limits[at] = min(self.limits[at], self.cuts.pop().at(alone))
+
+    def cut_table(self) -> Floats:
+        """A row a cut: its constant with the free nodes counted in, then the gain of each node for sale.
+
+        The first row is the sum of the capacities. No gain is larger than what lifts its cut to the ceiling.
+        """
+        cuts = [PriceBound(0.0, self.limits[self.lp.nodes]), *self.cuts]
+        constants = np.array([[cut.at(self.costs.free)] for cut in cuts])
+        gains = np.array([cut.gains[self.costs.for_sale] for cut in cuts])
+        return np.hstack([constants, np.minimum(gains, (self.ceiling - constants).clip(min=0))])
+
+    def guess(self) -> None:
+        """Try the nodes with the most capacity for their cost, so that an early stop has a fair answer."""
+        capacities, units = self.limits[self.lp.nodes], self.costs.units
+        for_sale = np.flatnonzero(self.costs.for_sale & (capacities > 0))
+        chosen = self.costs.free.copy()
+        for node in for_sale[np.argsort(units[for_sale] / capacities[for_sale], kind="stable")]:
+            if self.costs.of(chosen) + units[node] <= self.allowance and not self.finished:
+                chosen[node] = True
+                if (
+                    not self.budgeted
+                    and min(cut.at(chosen) for cut in self.cuts) >= self.goal
+                    and capacities @ chosen >= self.goal
+                ):
+                    self.evaluate(chosen)
+        if self.budgeted and not self.finished:
+            self.evaluate(chosen)
+
+    def tighten(self, *, ceiling: float = math.inf, floor: int = 0) -> None:
+        """Take a bound that holds for the sets that are better than the best so far."""
+        self.ceiling, self.floor = min(self.ceiling, ceiling), max(self.floor, floor)
+        self.report()
+
+    def report(self, *, ceiling: float = math.inf, floor: int = 0) -> None:
+        """Tell the watch the best value and bound, with a bound of the caller's counted in."""
+        self.watch.report(self._value, self._bound(min(self.ceiling, ceiling), max(self.floor, floor)))
+
+    def answer(self) -> Answer:
+        if self._shortfall:
+            return Answer(None, math.inf, notes=self._shortfall)
+        return Answer(self.flow, self._bound(self.ceiling, self.floor), self.best)
+
+    def _offer(self, flow: Flow | None, total: float) -> None:
+        if flow is None:
+            return
+        used = flow.processors(self.instance)
+        if (cost := self.costs.of(used)) <= self.allowance:
+            self.best, self.flow = used, flow
+            if self.budgeted:
+                self._value, self.goal = total, total * (1 + TOLERANCE)
+            else:
+                self._value, self.allowance = float(cost * self.costs.unit), cost - 1
+            self.report()
+
+    def _bound(self, ceiling: float, floor: int) -> float:
+        if self.budgeted:
+            return max(ceiling, self._value or 0.0)
+        return min(floor, self.allowance + 1) * self.costs.unit.numerator / self.costs.unit.denominator

@@ -1,0 +1,1 @@
+"""Max flow and price bounds in exact arithmetic."""

@@ -1,0 +1,120 @@
+"""Max processed flow by multiplicative weights over links, nodes and demands."""
+
+import math
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.instance import Instance
+from toolkit.quantities import Floats
+from toolkit.result import Guarantee
+from toolkit.routing.flow import NO_FLOW, Flow
+from toolkit.routing.mwu_phase import Weights, new_record, recorded_routes, serve_source, shortest_walks
+from toolkit.routing.network import commodities, limits_of, network_of
+from toolkit.routing.prices import worth
+from toolkit.watch import Watch
+
+__all__ = ["by_multiplicative_weights"]
+
+OPT = {"k": 4}
+
+
+def by_multiplicative_weights(instance: Instance, watch: Watch, *, epsilon: float) -> Answer:
+    """A flow of at least (1 - epsilon) times the optimum, by Garg and Koenemann's method.
+
+    Each phase sends flow along every 2-walk within a factor 1 + step of the shortest, and lengthens what it
+    uses. The flow, scaled to fit, is a lower bound; the lengths, scaled to be prices, give an upper bound.
+    The run ends as soon as the two prove the guarantee. Their analysis promises that for a step of
+    epsilon / 3, after O(log(M) / epsilon^2) phases with M links, nodes and demands. Larger steps nearly always
+    get there sooner, so they are tried first.
+    """
+    guarantee = Guarantee(1 - epsilon, f"at least {1 - epsilon:g} of the optimum")
+    run = _Run(instance, min(OPT["k"] * epsilon, 1.0))
+    while not watch.expired and run.value < (1 - epsilon) * run.bound * (1 + 1e-9):
+        if run.exhausted:
+            run = _Run(instance, run.step / 2)
+        run.phase(watch)
+        watch.report(run.value, run.bound, min(1.0, run.value / ((1 - epsilon) * run.bound or 1)) ** 4)
+    OPT["run"] = run
+    OPT["t"] = watch.elapsed
+    return Answer(run.flow(), run.bound, prices=run.prices, guarantee=guarantee)
+
+
+class _Run:
+    """The algorithm with one step size."""
+
+    def __init__(self, instance: Instance, step: float) -> None:
+        self.instance, self.network, self.step = instance, network_of(instance), step
+        limits = limits_of(instance)
+        self.shared = slice(instance.link_count + instance.node_count)
+        self.demands = slice(self.shared.stop, None)
+        with np.errstate(divide="ignore"):
+            self.weights = Weights(limits, 1 / limits, np.zeros(len(limits)))
+        self.commodity = commodities(instance, instance.processing)[1]
+        order = np.argsort(self.commodity, kind="stable")
+        self.by_source = (
+            np.split(order, np.flatnonzero(np.diff(instance.sources[order])) + 1) if len(order) else []
+        )
+        self.record = new_record()
+        self.value, self.bound, self.prices = 0.0, math.inf, np.zeros(len(limits))
+        self.congestion = 0.0
+        self.phases = 0
+        self._measure()
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether some weight has grown by M ** (1 / step), where the analysis of this step size ends."""
+        return self.congestion * math.log1p(self.step) > math.log(len(self.prices) + 1) / self.step
+
+    def phase(self, watch: Watch) -> None:
+        self.phases += 1
+        for demands in self.by_source:
+            if not watch.expired:
+                serve_source(
+                    self.network, self.weights, demands, self.commodity, 1 + self.step, self.step, self.record
+                )
+        self._measure()
+
+    def flow(self) -> Flow:
+        if not self.value:
+            return NO_FLOW
+        routes = recorded_routes(self.instance, self.record, self.commodity, self.weights.loads[self.demands])
+        return Flow.of(self.instance, routes).scaled(1 / self._divisor).within(self.weights.limits)
+
+    def _measure(self) -> None:
+        """Update both bounds, and rescale the lengths so that the shortest walk has length 1."""
+        limits, lengths, loads = self.weights
+        used = np.divide(loads, limits, out=np.zeros(len(loads)), where=loads > 0)
+        self.congestion = float(used.max(initial=0))
+        if self.congestion:
+            # Links and nodes set the scale; a demand that still gets too much is cut back by itself.
+            self._divisor = max(float(used[self.shared].max()), 1e-9)
+            self.value = float(np.minimum(loads[self.demands] / self._divisor, limits[self.demands]).sum())
+
+        walks = np.empty(self.instance.demand_count)
+        for demands in self.by_source:
+            shortest_walks(self.network, lengths, demands, walks)
+        prices = _best_prices(limits, lengths[self.shared], walks)
+        if (bound := worth(limits, prices)) < self.bound:
+            self.bound, self.prices = bound, prices
+        shortest = np.min(walks + lengths[self.demands], initial=np.inf)
+        if shortest < np.inf:
+            lengths /= shortest
+            np.maximum(
+                lengths, 1e-200 / (limits + 1e-100), out=lengths
+            )  # a length of 0 could never grow again
+
+
+def _best_prices(limits: Floats, lengths: Floats, walks: Floats) -> Floats:
+    """The multiple t of the lengths, with demand prices max(0, 1 - t * walk), that has the least worth."""
+    amounts, order = limits[len(lengths) :], np.argsort(walks)
+    order = order[walks[order] < np.inf]
+    # The worth falls with t for as long as the demands that still have a price weigh more than the lengths.
+    turn = np.searchsorted(
+        np.cumsum(amounts[order] * walks[order]), worth(limits[: len(lengths)], lengths), side="right"
+    )
+    factor = 1 / walks[order[turn]] if turn < len(order) else 0.0
+    prices = np.zeros(len(limits))
+    prices[: len(lengths)] = np.where(limits[: len(lengths)] > 0, lengths, 0) * factor
+    prices[len(lengths) + order] = np.maximum(1 - factor * walks[order], 0)
+    return prices

@@ -1,0 +1,81 @@
+"""The three routing objectives, each on top of either LP, and each with a bound computed from prices."""
+
+import math
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.quantities import Floats
+from toolkit.routing.network import limits_of
+from toolkit.routing.packing import Packer
+from toolkit.routing.prices import flow_bound, worth
+from toolkit.routing.pricing import walk_lengths
+from toolkit.routing.service import explain_shortfall, serves_all, serving_flow
+
+__all__ = ["concurrent", "congestion", "throughput"]
+
+
+def throughput(packer: Packer) -> Answer:
+    """The most flow."""
+    limits = limits_of(packer.instance)
+    flow, prices, _ = packer.pack(limits)
+    bound = min(flow_bound(packer.network, limits, prices), packer.instance.total_demand)
+    return Answer(flow, bound, prices=prices)
+
+
+def concurrent(packer: Packer) -> Answer:
+    """The largest fraction, at most 1, of every demand that can be served at once.
+
+    Prices y, z with cheapest walks of length d(i) bound it by (B y + C z) / sum R(i) d(i). If the demands
+    scaled by the bound do not fit, the prices that show it give a smaller bound (Dinkelbach's method).
+    """
+    instance, limits = packer.instance, limits_of(packer.instance)
+    first_demand, wanted = instance.link_count + instance.node_count, instance.amounts > 0
+    fraction, bound, best = -1.0, 1.0, None
+    while True:
+        limits[first_demand:] = bound * instance.amounts
+        flow, prices, _ = packer.pack(limits)
+        received = flow.loads(len(limits))[first_demand:]
+        if (least := float(np.min(received[wanted] / instance.amounts[wanted], initial=1.0))) > fraction:
+            fraction = least
+            best = flow.within(np.concatenate([limits[:first_demand], fraction * instance.amounts]))
+        spent = worth(instance.amounts, walk_lengths(packer.network, limits, prices))
+        tried, bound = (
+            bound,
+            min(bound, worth(limits[:first_demand], prices[:first_demand]) / spent if spent else 1.0),
+        )
+        packer.watch.report(fraction, bound)
+        if bound >= tried * (1 - 1e-13) or fraction >= bound or packer.watch.expired:
+            return Answer(best, bound, value=fraction)
+
+
+def congestion(packer: Packer, weights: Floats) -> Answer:
+    """Serve every demand, within capacity, at the least sum of weight * load / capacity over links and nodes.
+
+    A unit of flow pays these tolls out of a reward. Once the reward is so high that every demand is served,
+    the most profitable flow is the least congested.
+    """
+    instance, limits = packer.instance, limits_of(packer.instance)
+    packing = packer.pack(limits)
+    flow = serving_flow(packer, limits, packing)
+    if flow is None:
+        if packer.watch.expired:
+            return Answer(None, 0.0)
+        return Answer(None, math.inf, notes=explain_shortfall(packer, packing))
+
+    shared = slice(len(weights))
+    tolls = np.zeros(len(limits))
+    np.divide(weights, limits[shared], out=tolls[shared], where=limits[shared] > 0)
+    bound = worth(instance.amounts, walk_lengths(packer.network, limits, tolls))
+    reward = 2 * float(flow.lengths(tolls).max(initial=0))
+    for _ in range(16):  # beyond this the tolls would be lost in rounding
+        if reward == 0 or packer.watch.expired:
+            break
+        cheaper, prices, _ = packer.pack(limits, tolls / reward)
+        spent = worth(instance.amounts, walk_lengths(packer.network, limits, tolls + reward * prices))
+        bound = max(bound, spent - reward * worth(limits[shared], prices[shared]))
+        if serves_all(instance, cheaper, tolerance=1e-9):
+            flow = min(flow, cheaper, key=lambda found: float(found.loads(len(limits)) @ tolls))
+            break
+        reward *= 4
+    return Answer(flow, bound, value=float(flow.loads(len(limits)) @ tolls))

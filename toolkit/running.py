@@ -1,0 +1,108 @@
+"""Running a method: its answer becomes a `Result` only after it has passed the feasibility checker."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache
+from threading import Event
+from typing import Any, NamedTuple
+
+from toolkit.answer import Answer
+from toolkit.errors import SolverError
+from toolkit.feasibility import check_result
+from toolkit.instance import Instance
+from toolkit.methods import choose_method
+from toolkit.quantities import Mask, quantity
+from toolkit.result import Guarantee, Problem, Result, Status
+from toolkit.watch import Progress, Watch
+
+__all__ = ["Control", "run"]
+
+# A flow within this share of its bound is optimal. Costs are compared exactly.
+OPTIMALITY_GAP = 2e-9
+STOPPED = Guarantee(None, "no guarantee beyond the bound: stopped early")
+
+
+class Control(NamedTuple):
+    time_limit: float | None
+    progress: Callable[[Progress], None] | None
+    stop: Event | None
+
+
+def run(
+    instance: Instance,
+    problem: Problem,
+    method_name: str,
+    options: Mapping[str, Any],
+    control: Control,
+    *,
+    budget: float | None = None,
+    only: Mask | None = None,
+) -> Result:
+    method = choose_method(method_name, problem, instance)
+    algorithm = method.load(problem)
+    arguments = {name: options[name] for name in method.options} | (
+        {} if budget is None else {"budget": budget}
+    )
+    time_limit = (
+        None if control.time_limit is None else quantity(control.time_limit, "the time limit", unlimited=True)
+    )
+    _compile()
+    watch = Watch(time_limit, control.progress, control.stop)
+    answer = algorithm(instance if only is None else instance.restricted_to(only), watch, **arguments)
+    stopped = watch.expired
+
+    bought = answer.bought if answer.flow is not None else None
+    flow = 0.0 if answer.flow is None else answer.flow.total
+    cost = None if bought is None else float(instance.cost_of(bought))
+    value = cost if problem == "min-purchase" else flow if answer.value is None else answer.value
+    status, bound = _judge(problem, answer, value)
+    walks = [] if answer.flow is None else answer.flow.walks(instance)
+    result = Result(
+        instance,
+        problem,
+        status,
+        None if answer.flow is None else value,
+        bound,
+        flow,
+        cost,
+        None if bought is None else list(instance.ids(bought)),
+        walks,
+        method.name,
+        answer.guarantee if not stopped or status in ("optimal", "infeasible") else STOPPED,
+        seed=arguments.get("seed"),
+        seconds=watch.elapsed,
+        budget=budget,
+        only=None if only is None else list(instance.ids(only)),
+        notes=answer.notes,
+        prices=answer.prices,
+    )
+    check_result(result)
+    return result
+
+
+def _judge(problem: Problem, answer: Answer, value: float | None) -> tuple[Status, float | None]:
+    """The status that the answer's own bound supports, and that bound without its rounding noise."""
+    bound = None if answer.bound is None else float(answer.bound)
+    if answer.flow is None or value is None:
+        return ("infeasible", None) if bound == math.inf else ("unknown", bound)
+    if (
+        bound is None or answer.guarantee.demand_fraction < 1
+    ):  # serving less may well cost less than the bound
+        return "feasible", bound
+    gap = (value - bound if problem in ("min-purchase", "congestion") else bound - value) / (
+        max(value, bound) or 1
+    )
+    if gap < -1e-6:
+        raise SolverError(f"the value {value} lies beyond the bound {bound}, so a solver has erred")
+    if gap > (0 if problem == "min-purchase" else OPTIMALITY_GAP):
+        return "feasible", bound
+    return "optimal", bound if gap > 1e-12 else value
+
+
+@cache
+def _compile() -> None:
+    """Compile or load the inner loops once, so that this is charged to no time limit and no result."""
+    from toolkit.routing.objectives import throughput
+    from toolkit.routing.walk_lp import WalkLP
+
+    throughput(WalkLP(Instance.build([(0, 1, 1), (0, 2, 1)], [(0, 1, 1)], {2: 1}), Watch()))

@@ -1,0 +1,100 @@
+"""A packing LP that gains columns and is solved again from its last basis."""
+
+import highspy
+import numpy as np
+from highspy import HighsBasisStatus, HighsModelStatus
+
+from toolkit.errors import SolverError
+from toolkit.quantities import Floats, Ints, Mask
+from toolkit.solvers.highs import checked, new_highs
+from toolkit.watch import Watch
+
+__all__ = ["WarmLP"]
+
+_DUAL, _PRIMAL = 1, 4
+_SLICE_SECONDS = 0.5  # how long a stop request may go unnoticed
+
+
+class WarmLP:
+    """Maximise `profits @ x` over `x >= 0` and `A @ x <= limits`, with A and the limits non-negative.
+
+    After `solve`, `point` holds x and `prices` the row duals.
+    """
+
+    def __init__(self) -> None:
+        self._highs = new_highs(
+            presolve="off",
+            simplex_scale_strategy=0,
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-10,
+        )
+        self.point: Floats = np.zeros(0)
+        self.prices: Floats = np.zeros(0)
+
+    def reset(self, limits: Floats) -> None:
+        """Start again with these rows and no columns."""
+        count = len(limits)
+        starts = np.zeros(count, dtype=np.int32)
+        checked(self._highs.clearModel(), "clear the model")
+        checked(
+            self._highs.addRows(count, np.full(count, -np.inf), limits, 0, starts, starts[:0], limits[:0]),
+            "add rows",
+        )
+        self.point, self.prices = np.zeros(0), np.zeros(count)
+
+    def add_columns(self, profits: Floats, starts: Ints, rows: Ints, coefficients: Floats) -> None:
+        """Column j has `coefficients[starts[j]:starts[j + 1]]` in those `rows`, which must not repeat."""
+        count = len(profits)
+        zeros = np.zeros(count)
+        status = self._highs.addCols(
+            count, -profits, zeros, zeros + np.inf, len(rows), starts[:-1], rows, coefficients
+        )
+        checked(status, "add columns")
+        self.point = np.concatenate([self.point, zeros])
+
+    def basis(self) -> tuple[Mask, Mask]:
+        """The basic columns, and the rows held at a limit: as many of one as of the other."""
+        columns, tight = np.zeros(len(self.point), dtype=bool), np.zeros(len(self.prices), dtype=bool)
+        if len(columns):
+            status, basic = self._highs.getBasicVariables()
+            checked(status, "give its basis")
+            columns[basic[basic >= 0]] = True
+            tight[:] = True
+            tight[-1 - basic[basic < 0]] = False
+        return columns, tight
+
+    def set_basis(self, columns: Mask, tight: Mask) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status = [
+            HighsBasisStatus.kBasic if b else HighsBasisStatus.kLower for b in columns.tolist()
+        ]
+        basis.row_status = [HighsBasisStatus.kUpper if t else HighsBasisStatus.kBasic for t in tight.tolist()]
+        basis.alien = False
+        checked(self._highs.setBasis(basis), "take a basis")
+
+    def solve(self, watch: Watch) -> bool:
+        """Whether the optimum was reached in time. If not, `point` and `prices` may be infeasible."""
+        if not len(self.point):
+            return True  # HiGHS gives no duals for a model without columns; all zeros are right
+        status = self._run(_PRIMAL, watch)  # new columns leave the basis primal feasible
+        if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit):
+            self._highs.clearSolver()  # a worn basis can stall: start afresh, by the other simplex method
+            status = self._run(_DUAL, watch)
+        if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit):
+            raise SolverError(f"HiGHS ended with status '{self._highs.modelStatusToString(status)}'")
+        solution = self._highs.getSolution()
+        if solution.value_valid and solution.dual_valid:
+            self.point, self.prices = np.array(solution.col_value), -np.array(solution.row_dual)
+        return bool(status == HighsModelStatus.kOptimal)
+
+    def _run(self, strategy: int, watch: Watch) -> HighsModelStatus:
+        highs, seconds = self._highs, _SLICE_SECONDS
+        highs.setOptionValue("simplex_strategy", strategy)
+        while True:
+            # The limit counts all runs of this object together.
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, watch.remaining))
+            highs.run()  # an error shows in the model status
+            status: HighsModelStatus = highs.getModelStatus()
+            if status != HighsModelStatus.kTimeLimit or watch.expired:
+                return status
+            seconds *= 1.2  # a slice too short for one factorisation would never get anywhere
