@@ -9,11 +9,12 @@ from procflow.convert import convert
 from procflow.info import info
 from procflow.purchase import purchase
 from procflow.route import route
+from procflow.sweep import sweep
 from toolkit import InputError, ProcflowError
 
 __all__ = ["app", "main"]
 
-COMMANDS = [route, purchase, info, convert]
+COMMANDS = [route, purchase, sweep, info, convert]
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -8,6 +8,7 @@ from toolkit.io.writing import write
 from toolkit.methods import METHODS
 from toolkit.problems import budgeted_purchase, max_flow, min_purchase
 from toolkit.result import Guarantee, Result, Walk
+from toolkit.sweep import Sweep, budget_sweep
 from toolkit.watch import Progress
 
 __all__ = [
@@ -20,7 +21,9 @@ __all__ = [
     "Progress",
     "Result",
     "SolverError",
+    "Sweep",
     "Walk",
+    "budget_sweep",
     "budgeted_purchase",
     "check_result",
     "check_walks",

@@ -34,9 +34,9 @@ _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
 def check_version(version: object, place: str) -> None:
-    if not re.fullmatch(r"[1-9][0-9]{0,8}", str(version)):
-        raise InputError(f"{place}: format_version must be a positive integer, not {version!r}")
-    if int(str(version)) > FORMAT_VERSION:
+    if not (match := re.fullmatch(r"([1-9][0-9]{0,8})(\.0)?", str(version).strip())):
+        raise InputError(f"{place}: format_version must be a positive integer, not {version}")
+    if int(match[1]) > FORMAT_VERSION:
         raise InputError(f"{place}: format_version {version} needs a newer procflow than this one")
 
 

@@ -45,6 +45,7 @@ def override(draft: Draft, options: ReadOptions) -> None:
     """Apply the options that replace stated values."""
     if (capacity := options.get("link_capacity")) is not None:
         value = _number_or_auto(draft, capacity, "--link-capacity")
+        draft.retract("link capacity")
         draft.links = [(tail, head, value) for tail, head, _ in draft.links]
     if (processing := options.get("processing")) is not None:
         draft.processing = [_number_or_auto(draft, processing, "--processing")] * len(draft.index)

@@ -10,27 +10,28 @@ __all__ = ["settle_direction"]
 
 def settle_direction(draft: Draft, wanted: bool | None) -> None:
     """Set `draft.directed` to `wanted`, or else to what the source states or shows, and adapt the links."""
-    if draft.directed is not None and wanted in (None, draft.directed):
-        return
-    opposites = {} if draft.directed is False else _opposites(draft.links)
+    stated = draft.directed
+    opposites = _opposites(draft.links)
     both_ways = 0 < 2 * len(opposites) == sum(tail != head for tail, head, _ in draft.links)
-    if wanted is None and both_ways:
-        draft.notices.append(
-            "links are listed in both directions: read as directed (--undirected merges them)"
-        )
-    elif wanted is None and opposites:
-        draft.notices.append(
-            f"{counted(len(opposites), 'link')} listed in both directions, the others in one: all are kept as "
-            "undirected links (--undirected merges the opposite ones, --directed makes them one-way)"
-        )
-    elif wanted and draft.two_way and not both_ways:
+    draft.directed = next(choice for choice in (wanted, stated, both_ways) if choice is not None)
+    if stated is False and not both_ways:
+        opposites = {}  # they are parallel links that happen to be written from different ends
+    if draft.directed and not stated and draft.two_way and not both_ways:
         draft.notices.append(
             f"{counted(len(draft.links), 'link')} became two opposite arcs of full capacity each"
         )
         draft.links = [arc for u, v, capacity in draft.links for arc in ((u, v, capacity), (v, u, capacity))]
+    elif draft.directed and stated is None and wanted is None:
+        draft.notices.append(
+            "links are listed in both directions: read as directed (--undirected merges them)"
+        )
     elif wanted is False and opposites:
         _merge(draft, opposites)
-    draft.directed = both_ways if wanted is None else wanted
+    elif not draft.directed and opposites:
+        draft.notices.append(
+            f"{counted(len(opposites), 'pair')} of opposite links kept as parallel undirected links "
+            "(--undirected merges each pair, --directed makes all links one-way)"
+        )
 
 
 def _opposites(links: list[Pair]) -> dict[int, int]:

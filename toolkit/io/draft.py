@@ -115,12 +115,17 @@ class Draft:
 
     def node_called(self, name: NodeId, place: str) -> int:
         """The index of the node that a second file means: by id, else by any name that fits one node only."""
-        at = self.index.get(name, self.aliases.get(name) if isinstance(name, str) else None)
-        if at is None:
-            at = self.aliases.get(_plain(name))
+        at = self.index[name] if name in self.index else self.aliases.get(_plain(name))
         if at is None:
             raise self._unknown(name, place)
         return at
+
+    def knows(self, name: str) -> bool:
+        return _plain(name) in self.aliases
+
+    def retract(self, topic: str) -> None:
+        """Withdraw the notices about values that an option replaces."""
+        self.notices = [notice for notice in self.notices if not notice.startswith(f"{topic}:")]
 
     def number(self, value: object, place: str, *, unlimited: bool = False) -> float:
         """A typed number as a double, remembering it if the double does not read back as typed."""
@@ -164,4 +169,4 @@ def counted(count: int, noun: str) -> str:
 
 
 def _plain(name: object) -> str:
-    return unicodedata.normalize("NFC", str(name)).strip()
+    return unicodedata.normalize("NFC", str(name)).strip().casefold()

@@ -27,7 +27,7 @@ def parse_structured(text: str, place: str) -> Draft | None:
     head = text.lstrip()[:_HEAD]
     if not head:
         raise InputError(f"{place}: the file is empty")
-    if re.match(r"\{|\[\s*[\[{\]\d\"]", head):
+    if re.match(r"\{|\[\s*[\[{\]\d\"]", head) or place.lower().endswith(".json"):
         return parse_node_link(load_json(text, place), place)
     if re.match(r"<[?!]|<[\w:.-]+(\s|/?>\s*(<|$))", head):
         root = parse_xml(text, place)

@@ -95,8 +95,8 @@ def format_graphml(instance: Instance) -> str:
     """The text of the file. The demands are one graph attribute, in JSON."""
     document = to_document(instance)
     root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
-    for scope, keys in _KEYS.items():
-        for name, kind in keys.items():
+    for scope, kinds in _KEYS.items():
+        for name, kind in kinds.items():
             SubElement(root, "key", {"id": name, "for": scope, "attr.name": name, "attr.type": kind})
     graph = SubElement(root, "graph", edgedefault="directed" if instance.directed else "undirected")
     _add_data(

@@ -28,7 +28,7 @@ class Matrix:
         """Whether it is square and its first row names the nodes that start the other rows."""
         labels = [row.cells[0] for row in self.rows[1:]]
         named = sorted(self.rows[0].cells[1 - self.width :]) == sorted(labels)
-        return named and len(self.rows) == self.width and all(label in draft.aliases for label in labels)
+        return named and len(self.rows) == self.width and all(draft.knows(label) for label in labels)
 
     def is_flattened(self, size: int) -> bool:
         return self.width == size * size > 1 and not _has_text(self.rows[-1].cells)
@@ -41,7 +41,9 @@ def find_matrix(text: str, draft: Draft, place: str) -> Matrix:
     start = next((at for at, row in enumerate(rows) if not _is_title(row, rows[-1], draft)), None)
     if start is None:
         raise InputError(f"{place}: found neither a list with the header source,target,amount nor a matrix")
-    rows = rows[start:]
+    rows, size = rows[start:], len(draft.index)
+    if (whole := Matrix(rows, delimiter, place)).is_plain(size) or whole.is_flattened(size):
+        return whole
     used = [[at for at, cell in enumerate(row.cells) if cell] for row in rows]
     left, right = min(cells[0] for cells in used), max(cells[-1] for cells in used) + 1
     return Matrix([Row(line, cells[left:right]) for line, cells in rows], delimiter, place)
@@ -79,12 +81,7 @@ def _has_text(cells: list[str]) -> bool:
 
 def _is_title(row: Row, last: Row, draft: Draft) -> bool:
     filled = [cell for cell in row.cells if cell]
-    if (
-        is_number(filled[0])
-        or filled[0] in _BLANK
-        or filled[0] in draft.aliases
-        or filled[-1] in draft.aliases
-    ):
+    if is_number(filled[0]) or filled[0] in _BLANK or draft.knows(filled[0]) or draft.knows(filled[-1]):
         return False
     return len(filled) == 1 or abs(len(filled) - len(last.cells)) > 1
 
@@ -103,7 +100,9 @@ def _assumed_order(draft: Draft, place: str) -> list[int]:
 
 def _unflattened(draft: Draft, matrix: Matrix, row: int | None) -> list[Row]:
     size, place = len(draft.index), matrix.place
-    rows = matrix.rows[1:] if _has_text(matrix.rows[0].cells) else matrix.rows
+    rows = (
+        matrix.rows if any(map(is_number, matrix.rows[0].cells)) else matrix.rows[1:]
+    )  # a header may come first
     if row is None and len(rows) > 1:
         draft.notices.append(
             f"{place} holds {len(rows):,} matrices: the first is taken (--row picks another)"
@@ -118,20 +117,20 @@ def _unflattened(draft: Draft, matrix: Matrix, row: int | None) -> list[Row]:
 
 def _labelled(draft: Draft, matrix: Matrix) -> tuple[list[int], list[int], list[Row]]:
     """The sources, the sinks and the amounts of a matrix with labels on top, at the left, or both."""
-    rows, width, place = matrix.rows, matrix.width, matrix.place
+    rows, width, place, size = matrix.rows, matrix.width, matrix.place, len(draft.index)
     top, left = rows[0].cells, [row.cells[0] for row in rows]
-    whole = len(draft.index) == min(width, len(rows))
+    whole = size == min(width, len(rows))
     if len(rows) == width + 1 and not _has_text(left[1:]) and (whole or _has_text(top)):
         sinks = _nodes(draft, [(rows[0].line, label) for label in top], place)
         return sinks, sinks, rows[1:]
-    if len(rows) == width - 1 and not _has_text(top[1:]) and top[0] in draft.aliases and whole:
+    if len(rows) == width - 1 and not _has_text(top[1:]) and draft.knows(top[0]) and whole:
         sources = _nodes(draft, [(row.line, row.cells[0]) for row in rows], place)
         return sources, sources, [Row(line, cells[1:]) for line, cells in rows]
-    cornered = len(top) == width - 1 or not is_number(top[0]) or width == len(draft.index) + 1
+    cornered = len(top) == width - 1 or not is_number(top[0]) or width == size + 1
     if len(rows) != width or width < 2 or not cornered:
         raise InputError(
-            f"{place}: {counted(len(rows), 'row')} of {counted(width, 'cell')} are no square matrix for "
-            f"{counted(len(draft.index), 'node')}, no flattened ones, and no list headed source,target,amount"
+            f"{place}: expected a list with the header source,target,amount, a {size} by {size} matrix, or "
+            f"{size * size:,} amounts a row, but found {counted(len(rows), 'row')} of {counted(width, 'cell')}"
         )
     sinks = _nodes(draft, [(rows[0].line, label) for label in top[1 - width :]], place)
     sources = _nodes(draft, [(row.line, row.cells[0]) for row in rows[1:]], place)

@@ -71,7 +71,7 @@ class Plan:
         instance = self.instance
         capacities = np.where(instance.tails == instance.heads, 0, instance.capacities)
         smallest = capacities[capacities > 0].min(initial=np.finfo(float).max)
-        return np.minimum(capacities / smallest, _WIDEST)
+        return np.asarray(np.minimum(capacities / smallest, _WIDEST))
 
     @cached_property
     def _bundles(self) -> Floats:

@@ -46,7 +46,8 @@ def with_options(draft: Draft, options: ReadOptions) -> Instance:
     override(draft, options)
     if (nodes := options.get("nodes")) is not None:
         add_nodes_file(draft, nodes, options)
-    demands = options.get("demands")
+    if (demands := options.get("demands")) is not None:
+        draft.retract("demands")
     if isinstance(demands, str) and demands == "gravity":
         draft.demands = None
     elif isinstance(demands, str | os.PathLike):

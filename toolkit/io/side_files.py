@@ -23,6 +23,8 @@ def add_nodes_file(draft: Draft, path: PathLike, options: ReadOptions) -> None:
     place, text = os.fspath(path), _text(draft, path, options)
     if (table := find_table(text, "nodes", place)) is None:
         raise InputError(f"{place}: expected a table with the header node,processing,cost")
+    if not table.rows:
+        raise InputError(f"{place}: the table has a header but no nodes")
     stated = sorted(add_node_table(draft, table, options.get("decimal")))
     if unit := parse_unit(table.units.get("processing", "")):
         converted = _converted(draft, [draft.processing[at] for at in stated], unit, "processing")
@@ -54,6 +56,8 @@ def add_demands_file(draft: Draft, path: PathLike, options: ReadOptions) -> None
 
 def _text(draft: Draft, path: PathLike, options: ReadOptions) -> str:
     text, notices = read_text_with_notices(path, options.get("encoding"))
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
     draft.notices += notices
     return text
 
@@ -70,7 +74,8 @@ def _take_demands(draft: Draft, other: Draft, place: str) -> int | None:
     used = sorted({end for demand in other.demands or [] for end in demand[:2]})
     index = {at: draft.node_called(names[at], place) for at in used}
     draft.demands = [(index[source], index[sink], amount) for source, sink, amount in other.demands or []]
-    draft.notices += [notice for notice in other.notices if not notice.startswith("link capacity")]
+    other.retract("link capacity")
+    draft.notices += other.notices
     draft.rounded += other.rounded
     return other.unit
 

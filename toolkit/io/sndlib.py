@@ -30,8 +30,8 @@ _LINES = {
 _NOTICES = {
     "module": ("link", "link capacity: the largest module for {} without pre-installed capacity"),
     "routing unit": ("demand", "demands: the value is multiplied by the routing unit for {}"),
-    "hop limit": ("demand", "the limit on path length is ignored for {}"),
-    "paths": ("demand", "the list of admissible paths is ignored for {}"),
+    "hop limit": ("demand", "demands: the limit on path length is ignored for {}"),
+    "paths": ("demand", "demands: the list of admissible paths is ignored for {}"),
 }
 
 
@@ -108,7 +108,7 @@ def _add_line(network: _Network, section: str, line: str, place: str) -> None:
 
 def _section_lines(text: str, place: str) -> Iterator[tuple[str, int, str, str]]:
     """Each line inside a section: the section, how many brackets are open, the line and its place."""
-    section, depth, seen = "", 0, set()
+    section, depth, seen = "", 0, set[str]()
     for number, raw in enumerate(text.split("\n"), 1):
         line, here = raw.partition("#")[0].strip(), f"{place}, line {number}"
         if not line or (line.startswith("?") and not seen):

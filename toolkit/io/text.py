@@ -44,7 +44,7 @@ def read_text_with_notices(path: PathLike, encoding: str | None = None) -> tuple
     if encoding is not None:
         _decode(b"    ", encoding, path, errors="ignore")  # a misspelt name is refused even if unused
     known = _unicode_form(data) or encoding or _declared(data)
-    text = _decode(data, known or "cp1252", path)
+    text = _decode(data, known or ("utf-8" if _is_damaged_utf8(data) else "cp1252"), path)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -85,6 +85,12 @@ def _unicode_form(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Whether sound UTF-8 letters outnumber the stray bytes, so that no code page would read it right."""
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
 
 
 def _declared(data: bytes) -> str | None:

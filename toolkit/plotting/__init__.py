@@ -3,5 +3,6 @@
 from toolkit.plotting.canvas import check_picture_path, save
 from toolkit.plotting.instances import plot_instance
 from toolkit.plotting.results import plot_result
+from toolkit.plotting.sweeps import plot_sweep
 
-__all__ = ["check_picture_path", "plot_instance", "plot_result", "save"]
+__all__ = ["check_picture_path", "plot_instance", "plot_result", "plot_sweep", "save"]

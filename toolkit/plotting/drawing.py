@@ -39,7 +39,7 @@ class Drawing:
     def links(self, chosen: Mask, name: str, colour: str, width: float, dashed: bool = False) -> None:
         """Draw the links in a mask. Self-loops carry nothing and are not drawn."""
         drawn = np.flatnonzero(chosen & (self.instance.tails != self.instance.heads))
-        curves = [self.link_curve(link) for link in drawn]
+        curves = [self.link_curve(link) for link in drawn.tolist()]
         self.curves(curves, name, colour, [width] * len(curves), dashed=dashed, arrows=self.instance.directed)
 
     def link_curve(self, link: int, backwards: bool = False, extra_bend: float = 0) -> Floats:
@@ -60,7 +60,7 @@ class Drawing:
     ) -> None:
         if not curves:
             return
-        style = (0, (2.5, 1.2)) if dashed else "solid"
+        style = (0, (2.5, 1.2) if dashed else ())
         drawn = np.array(widths) * np.sqrt(self._fineness)
         layer = 1 + len(self._legend) / 100
         lines = LineCollection(

@@ -31,7 +31,7 @@ def plot_instance(instance: Instance, ax: Axes | None = None) -> Axes:
         drawing.nodes(able, name, SKY, "s", 8)
     kinds = {(instance.processing[node], instance.costs[node]) for node in np.flatnonzero(able)}
     if len(kinds) > 1 and able.sum() <= _CAPTIONED_NODES:
-        for node in np.flatnonzero(able):
+        for node in np.flatnonzero(able).tolist():
             drawing.captions[node] = f"{brief(instance.processing[node])}, cost {brief(instance.costs[node])}"
     return drawing.finish(str(instance.replace(notices=())).replace(", total", "\ntotal"))
 

@@ -45,7 +45,7 @@ def place_labels(ax: Axes, labels: Sequence[Label], *, size: float = 8, lines: S
     radii = np.array([[label.radius] for label in labels])
     taken = np.hstack([centres - radii, centres + radii])
     dots = ax.transData.transform(np.vstack([np.empty((0, 2)), *lines])) * scale
-    frame, left_out = ax.bbox.extents * scale, 0
+    frame, left_out = np.array(ax.bbox.extents) * scale, 0
     for at in sorted(range(len(labels)), key=lambda at: not labels[at].important):
         label = labels[at]
         if not label.text:

@@ -19,7 +19,7 @@ def node_points(instance: Instance) -> Floats:
     """The instance's positions, completed for nodes without one, and eased apart where nodes would overlap."""
     count = instance.node_count
     points = np.full((count, 2), np.nan) if instance.positions is None else instance.positions.copy()
-    known = np.isfinite(points).all(axis=1)
+    known = np.isfinite(points.sum(axis=1))
     if count <= 1:
         return np.zeros((count, 2))
     if len(np.unique(points[known], axis=0)) < 2:

@@ -82,7 +82,7 @@ def _draw_processing(drawing: Drawing, result: Result) -> None:
     drawing.nodes(
         chosen, f"{name}: load / capacity" if few else name, YELLOW, "s", 11 if few else 8, prominent=few
     )
-    for node in np.flatnonzero(chosen & few):
+    for node in np.flatnonzero(chosen & few).tolist():
         drawing.captions[node] = f"{brief(loads[node])} / {brief(instance.processing[node])}"
 
 
@@ -102,7 +102,7 @@ def _plot_demand(result: Result, demand: int, ax: Axes | None) -> Axes:
     drawing.nodes(is_source, "source", GREEN, "^", 11, prominent=True)
     drawing.nodes(is_sink, "sink", BLACK, "v", 11, prominent=True)
     drawing.captions |= {source: "", sink: ""} | {
-        v: f"processes {brief(loads[v])}" for v in np.flatnonzero(loads)
+        v: f"processes {brief(loads[v])}" for v in np.flatnonzero(loads).tolist()
     }
     return drawing.finish(
         f"{instance.name or 'instance'}: demand {demand}, from {instance.nodes[source]} to {instance.nodes[sink]}\n"

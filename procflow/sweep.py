@@ -1,0 +1,68 @@
+"""procflow sweep: flow against budget."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from procflow.console import JsonFlag, print_json
+from procflow.instance_input import takes_instance
+from procflow.solving import supervised
+from toolkit import InputError, Instance, budget_sweep
+from toolkit.io.files import check_writable, write_text
+
+__all__ = ["sweep"]
+
+
+@takes_instance
+def sweep(
+    instance: Instance,
+    budgets: Annotated[str, typer.Option(metavar="LIST", help="Such as 1..8, 1,2,5 or 0..2:0.5.")] = "1..8",
+    methods: Annotated[
+        str, typer.Option(metavar="LIST", help="Methods of purchase, such as benders,greedy.")
+    ] = "auto",
+    solver: Annotated[str, typer.Option(metavar="cbc|highs", help="The MIP solver.")] = "cbc",
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of rounding.")] = 0,
+    polish: Annotated[bool, typer.Option(help="Re-route an approximation's nodes exactly.")] = True,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each budget and method.")
+    ] = None,
+    csv: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write CSV; - prints it instead of the table.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the curves: .png, .svg or .pdf.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show how the flow grows with the budget: how many nodes are worth buying?
+
+    Example: procflow sweep sndlib:abilene --budgets 1..5 --methods benders,greedy --plot sweep.png
+    """
+    if csv == "-" and as_json:
+        raise InputError("--csv - and --json both ask for standard output: choose one")
+    if csv not in (None, "-"):
+        check_writable(csv)
+    if plot is not None:
+        from toolkit import plotting
+
+        plotting.check_picture_path(plot)
+    with supervised("sweeping") as control:
+        found = budget_sweep(
+            instance,
+            budgets,
+            methods,
+            solver=solver,
+            seed=seed,
+            polish=polish,
+            time_limit=time_limit,
+            **control,
+        )
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        print(found.to_csv() if csv == "-" else f"{found}\n", end="")
+    if csv not in (None, "-"):
+        write_text(csv, found.to_csv())
+    if plot is not None:
+        plotting.save(plotting.plot_sweep(found), plot)

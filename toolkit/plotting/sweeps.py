@@ -1,0 +1,35 @@
+"""A picture of flow against budget."""
+
+from itertools import cycle
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from toolkit.plotting.canvas import axes_or_new, brief, literal
+from toolkit.plotting.palette import BLACK, GREY, MARKERS, SERIES
+from toolkit.sweep import Sweep
+
+__all__ = ["plot_sweep"]
+
+
+def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
+    """One line for each method, below the total demand and the most that all nodes together carry."""
+    ax = axes_or_new(ax, (7, 4.5))
+    instance, ceiling = sweep.ceiling.instance, sweep.ceiling
+    styles = zip(sweep.results.items(), cycle(SERIES), cycle(MARKERS))
+    for rank, ((method, results), colour, marker) in enumerate(styles):
+        # Hollow markers of shrinking size stay visible where methods agree.
+        size = 5 + 3 * (len(sweep.results) - 1 - rank)
+        budgets, flows = sweep.budgets[: len(results)], [result.flow for result in results]
+        name = results[0].method if results else method
+        ax.plot(budgets, flows, color=colour, marker=marker, markersize=size, fillstyle="none", label=name)
+    ax.axhline(instance.total_demand, color=BLACK, linestyle=":", linewidth=1, label="total demand", zorder=1)
+    if ceiling.status == "optimal" and ceiling.flow < instance.total_demand * (1 - 1e-6):
+        ax.axhline(ceiling.flow, color=GREY, linestyle="--", linewidth=1, label="all nodes bought", zorder=1)
+    ax.set(xlabel="budget", ylabel="flow", ylim=(0, 1.08 * instance.total_demand or 1))
+    ax.set_title(literal(f"{instance.name or 'instance'}: flow against budget"), fontsize=11)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=all(budget.is_integer() for budget in sweep.budgets)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda flow, _: brief(flow)))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelspacing=0.9)
+    return ax
