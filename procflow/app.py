@@ -8,13 +8,14 @@ from procflow.console import complain
 from procflow.convert import convert
 from procflow.info import info
 from procflow.purchase import purchase
+from procflow.reduce import reduce
 from procflow.route import route
 from procflow.sweep import sweep
 from toolkit import InputError, ProcflowError
 
 __all__ = ["app", "main"]
 
-COMMANDS = [route, purchase, sweep, info, convert]
+COMMANDS = [route, purchase, sweep, reduce, info, convert]
 
 app = typer.Typer(
     no_args_is_help=True,

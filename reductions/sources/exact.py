@@ -1,10 +1,14 @@
 """Exact solvers for the source problems: enumeration, and each problem's own integer program."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from fractions import Fraction
+
+import numpy as np
 
 from reductions.sources.problem import Choice, SourceProblem, subsets
 from toolkit.errors import InputError, SolverError
+from toolkit.quantities import Floats, exact
 from toolkit.result import Status
 from toolkit.watch import Watch
 
@@ -67,10 +71,20 @@ def _branch_and_bound(problem: SourceProblem, solver: str, watch: Watch) -> tupl
 
     builder = ProgramBuilder()
     taken = problem.formulate(builder)
-    answer = solve(builder.build(), solver=solver, watch=watch)
+    program = builder.build()
+    answer = solve(replace(program, objective=_in_whole_units(program.objective)), solver, watch)
     if answer.point is None:
         return None, answer.status != "stopped"
     chosen = frozenset(item for item, x in zip(problem.items, answer.point[taken], strict=True) if x > 0.5)
     if flaw := problem.flaw(chosen):
         raise SolverError(f"{solver} returned no solution of the source problem: {flaw}")
     return chosen, answer.status != "stopped"
+
+
+def _in_whole_units(costs: Floats) -> Floats:
+    """Costs counted in their common divisor, since the solvers' tolerances are absolute. At most 1e9."""
+    fractions = [exact(cost) for cost in costs.tolist()]
+    numerators, denominators = [f.numerator for f in fractions], [f.denominator for f in fractions]
+    divisor = Fraction(math.gcd(*numerators) or 1, math.lcm(*denominators))
+    unit = max(divisor, max(map(abs, fractions), default=Fraction(0)) / 10**9)
+    return np.array([float(fraction / unit) for fraction in fractions])
