@@ -107,10 +107,11 @@ class Sweep:
 
     def _conclusion(self) -> str:
         ceiling, total = self.ceiling, show(self.ceiling.instance.total_demand)
-        most = f"All nodes together carry {'at least ' * (ceiling.status != 'optimal')}{show(ceiling.flow)} of {total}."
+        flow = show(ceiling.flow) if ceiling.status == "optimal" else f"at least {show(ceiling.flow)}"
+        most = f"All nodes together carry {flow} of the total demand of {total}."
         if self.enough is not None:
-            return f"{most} A budget of {show(self.enough)} reaches that, so more buys nothing."
-        return most + " No answer above reaches that." * (ceiling.status == "optimal")
+            return f"{most}\nA budget of {show(self.enough)} reaches that, so more buys nothing."
+        return most + "\nNo answer above reaches that." * (ceiling.status == "optimal")
 
 
 def budget_sweep(

@@ -66,7 +66,7 @@ class Numbers:
         self._mark = decimal or self._infer(cells, delimiter, place)
 
     def plain(self, cell: str, place: str) -> str:
-        """The cell with a decimal point and no grouping. What is no number is left for the caller to refuse."""
+        """The cell with a decimal point and no grouping. The caller refuses what is no number."""
         if _PATTERNS[self._mark].fullmatch(cell):
             return cell.translate(_TO_PLAIN[self._mark])
         if any(pattern.fullmatch(cell) for pattern in _PATTERNS.values()):

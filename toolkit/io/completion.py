@@ -30,11 +30,13 @@ def complete(draft: Draft, options: ReadOptions) -> Instance:
         )
     if (factor := options.get("scale_demands")) is not None:
         instance = _with_scaled_demands(instance, draft, factor, open_links)
+    provisional = instance  # both rules must see the same links, or they would follow different plans
     if open_links.any():
         fitted = (gravity or factor == "auto") and not open_links.all()
         instance = _with_link_capacities(instance, draft.notices, open_links, keep=fitted)
     if open_nodes.any():
-        instance = _with_processing(instance, draft.notices, open_nodes)
+        capacity = fill.processing_capacity(provisional)
+        instance = _with_processing(instance, draft.notices, open_nodes, capacity)
     if draft.rounded:
         more = f", and {counted(len(draft.rounded) - 1, 'other number')} likewise" * (len(draft.rounded) > 1)
         draft.notices.append(f"more digits than a double holds: {draft.rounded[0]}{more}")
@@ -95,8 +97,8 @@ def _with_gravity(instance: Instance, notices: list[str], *, fit_links: bool, fi
     left_out = instance.node_count * (instance.node_count - 1) - instance.demand_count
     detail = f", leaving out {counted(left_out, 'pair')} that no walk can serve" if left_out else ""
     notices.append(
-        f"demands: {instance.demand_count:,} by the gravity rule, {show(instance.total_demand)} in all{detail} "
-        "(--demands sets them)"
+        f"demands: {instance.demand_count:,} by the gravity rule, {show(instance.total_demand)} in all"
+        f"{detail} (--demands sets them)"
     )
     return instance
 
@@ -129,8 +131,7 @@ def _fraction(draft: Draft, typed: float | str) -> Fraction:
     return above / below
 
 
-def _with_processing(instance: Instance, notices: list[str], nodes: Mask) -> Instance:
-    capacity = fill.processing_capacity(instance)
+def _with_processing(instance: Instance, notices: list[str], nodes: Mask, capacity: float) -> Instance:
     which = "every node" if nodes.all() else "every node without a stated value"
     notices.append(f"processing: {which} gets {show(capacity)} (--processing or --nodes sets it)")
     return instance.replace(processing=np.where(nodes, capacity, instance.processing))

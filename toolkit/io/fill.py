@@ -25,9 +25,14 @@ def processing_capacity(instance: Instance) -> float:
 
 
 def link_capacity(instance: Instance, links: Mask) -> float:
-    """One capacity for the links in a mask: the load of the busiest of them in the plan."""
-    loads = Plan(instance).link_loads()
-    return _rounded_up(loads[links].max() or loads.max())
+    """One capacity for the links in a mask: the load of the busiest of them in the plan.
+
+    It is at least enough for a node of average degree to take in and send on a quarter of all demand.
+    Narrower links would decide the purchase alone, whatever the nodes can process.
+    """
+    degree = 2 * instance.link_count / instance.node_count
+    feeding = 2 * instance.total_demand / _LEAST_PURCHASE / degree
+    return _rounded_up(max(Plan(instance).link_loads()[links].max(), feeding))
 
 
 def gravity_demands(instance: Instance, *, fit_links: bool, fit_nodes: bool) -> Instance:

@@ -10,14 +10,14 @@ _BLANK = ("", "-")
 
 
 class Matrix:
-    """The rows of a file below its title, without the empty columns that a spreadsheet leaves at the sides."""
+    """The rows of a file below its title, without the empty columns that spreadsheets leave."""
 
     def __init__(self, rows: list[Row], delimiter: str, place: str) -> None:
         self.rows, self.delimiter, self.place = rows, delimiter, place
         self.width = len(rows[-1].cells)
 
     def is_plain(self, size: int) -> bool:
-        """Whether it is `size` by `size` numbers. An empty corner above labels looks like an empty diagonal."""
+        """Whether it is `size` by `size` numbers. An empty corner starts labels, or an empty diagonal."""
         if len(self.rows) != size or any(len(row.cells) != size for row in self.rows):
             return False
         diagonal = [row.cells[at] for at, row in enumerate(self.rows)]
@@ -87,7 +87,7 @@ def _is_title(row: Row, last: Row, draft: Draft) -> bool:
 
 
 def _assumed_order(draft: Draft, place: str) -> list[int]:
-    """The nodes that unlabelled rows stand for: by number if they are numbered, else as the network lists them."""
+    """The nodes of unlabelled rows: by number if they are numbered, else in the network's order."""
     names = [str(node) for node in draft.index]
     order = list(range(len(names)))
     if all(name.isdecimal() for name in names):
@@ -130,7 +130,8 @@ def _labelled(draft: Draft, matrix: Matrix) -> tuple[list[int], list[int], list[
     if len(rows) != width or width < 2 or not cornered:
         raise InputError(
             f"{place}: expected a list with the header source,target,amount, a {size} by {size} matrix, or "
-            f"{size * size:,} amounts a row, but found {counted(len(rows), 'row')} of {counted(width, 'cell')}"
+            f"{size * size:,} amounts a row, "
+            f"but found {counted(len(rows), 'row')} of {counted(width, 'cell')}"
         )
     sinks = _nodes(draft, [(rows[0].line, label) for label in top[1 - width :]], place)
     sources = _nodes(draft, [(row.line, row.cells[0]) for row in rows[1:]], place)

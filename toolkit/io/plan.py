@@ -2,7 +2,8 @@
 
 Half of each demand is processed at the allowed node nearest its source, and the other half at a second
 allowed node, the one nearest its sink. With endpoint processing those are the source and the sink
-themselves. Both halves follow shortest paths, where a link is as long as 1 / capacity.
+themselves. Both halves follow shortest paths, where a link is as long as 1 / capacity. To spread the load,
+the traffic is routed in several equal shares, and the links that are fullest so far grow longer for the next.
 """
 
 from functools import cached_property
@@ -16,6 +17,7 @@ from toolkit.quantities import Floats, Ints
 __all__ = ["MAX_PLAN_NODES", "Plan"]
 
 MAX_PLAN_NODES = 4_000  # the plan keeps all distances
+_SHARES = 12
 _NOWHERE = -1
 _WIDEST = 1e6  # lengths stay within this ratio, so that no sum of them swallows a term
 
@@ -26,9 +28,9 @@ class Plan:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
 
-    @property
+    @cached_property
     def distances(self) -> Floats:
-        return self._shortest_paths[0]
+        return self._shortest_paths(np.ones(len(self._arcs[0])))[0]
 
     @cached_property
     def sites(self) -> tuple[Ints, Ints]:
@@ -49,21 +51,23 @@ class Plan:
         return loads
 
     def link_loads(self) -> Floats:
-        instance, (distances, parents) = self.instance, self._shortest_paths
-        traffic = np.zeros_like(distances)
+        instance, (tails, heads) = self.instance, self._arcs
+        traffic = np.zeros_like(self.distances)
         for sites in self.sites:
             served = sites != _NOWHERE
             for leg in ((instance.sources[served], sites[served]), (sites[served], instance.sinks[served])):
-                np.add.at(traffic, leg, instance.amounts[served] / 2)
-        # In all shortest-path trees at once, the farthest node left hands its traffic to its parent.
-        roots = np.arange(instance.node_count)
-        between = np.zeros_like(distances)
-        for children in np.argsort(-distances, axis=1, kind="stable").T:
-            inner = parents[roots, children] >= 0
-            root, child = roots[inner], children[inner]
-            traffic[root, parents[root, child]] += traffic[root, child]
-            np.add.at(between, (parents[root, child], child), traffic[root, child])
-        return self._shared_among_parallel_links(between)
+                np.add.at(traffic, leg, instance.amounts[served] / (2 * _SHARES))
+        between = np.zeros_like(traffic)
+        for _ in range(_SHARES):
+            fullness = between[tails, heads] / self._bundles[tails, heads]
+            fullness /= fullness.max(initial=0) or 1
+            share = _routed(traffic, *self._shortest_paths(1 + 30 * np.square(np.square(fullness))))
+            between += share if instance.directed else share + share.T
+        # Parallel links divide their load in proportion to their capacities.
+        ends, used = (instance.tails, instance.heads), self._widths > 0
+        return np.divide(
+            between[ends] * self._widths, self._bundles[ends], out=np.zeros(len(used)), where=used
+        )
 
     @cached_property
     def _widths(self) -> Floats:
@@ -87,20 +91,23 @@ class Plan:
         return bundles if self.instance.directed else bundles + bundles.T
 
     @cached_property
-    def _shortest_paths(self) -> tuple[Floats, Ints]:
+    def _arcs(self) -> tuple[Ints, ...]:
+        return np.nonzero(self._bundles)
+
+    def _shortest_paths(self, stretch: Floats) -> tuple[Floats, Ints]:
         """All distances, and per root each node's parent in its shortest-path tree (negative if none)."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        tails, heads = np.nonzero(self._bundles)
+        tails, heads = self._arcs
         # Whole lengths add up exactly, and ties go to the parent of least index, on every platform alike.
-        lengths = np.ceil(_WIDEST / self._bundles[tails, heads])
+        lengths = np.ceil(stretch * _WIDEST / self._bundles[tails, heads])
         distances = dijkstra(csr_array((lengths, (tails, heads)), shape=self._bundles.shape))
+        to = np.where(np.isfinite(distances), distances, np.nan).T.copy()
         parents = np.full(distances.shape, _NOWHERE)
         for tail, head, length in zip(tails[::-1], heads[::-1], lengths[::-1], strict=True):
-            tight = np.isfinite(distances[:, tail]) & (distances[:, tail] + length == distances[:, head])
-            parents[tight, head] = tail
-        return distances, parents
+            parents[head, to[tail] + length == to[head]] = tail
+        return distances, parents.T
 
     def _nearest(self, distances: Floats, ends: Ints, taken: Ints) -> Ints:
         """Per demand, the node nearest to its end in `ends` that can process it, other than `taken`."""
@@ -118,11 +125,15 @@ class Plan:
             waiting = waiting[~fits]
         return sites
 
-    def _shared_among_parallel_links(self, between: Floats) -> Floats:
-        ends = self.instance.tails, self.instance.heads
-        totals = (between if self.instance.directed else between + between.T)[ends]
-        shares = np.divide(
-            self._widths, self._bundles[ends], out=np.zeros(len(totals)), where=self._widths > 0
-        )
-        loads: Floats = totals * shares
-        return loads
+
+def _routed(traffic: Floats, distances: Floats, parents: Ints) -> Floats:
+    """Per ordered pair of neighbours, the flow between them when `traffic` follows the trees."""
+    passing, roots = traffic.copy(), np.arange(len(traffic))
+    # In all trees at once, the farthest node left hands its traffic to its parent.
+    for children in np.argsort(-distances, axis=1, kind="stable").T:
+        above = parents[roots, children]
+        inner = above != _NOWHERE
+        passing[roots[inner], above[inner]] += passing[roots[inner], children[inner]]
+    between, inner = np.zeros_like(traffic), parents != _NOWHERE
+    np.add.at(between, (parents[inner], np.nonzero(inner)[1]), passing[inner])
+    return between

@@ -64,8 +64,8 @@ def _load_file(place: str, options: ReadOptions) -> Draft:
         table = find_table(text, "links", place) or headless_table(text, "capacity", place)
         if table is None:
             raise InputError(
-                f"{place}: not a network in a known format: node-link JSON, GraphML, GML, SNDlib, TOTEM, or a "
-                "table with the header source,target,capacity (a traffic matrix goes after --demands)"
+                f"{place}: not a network in a known format: node-link JSON, GraphML, GML, SNDlib, TOTEM, "
+                "or a table with the header source,target,capacity (a traffic matrix goes after --demands)"
             )
         draft = parse_link_table(table, options.get("decimal"))
     elif draft.directed is None and not draft.links:  # only SNDlib's and TOTEM's matrices look like this

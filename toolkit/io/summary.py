@@ -55,13 +55,15 @@ def describe_instance(instance: Instance) -> str:
     )
     kind = "strongly connected" if instance.directed else "connected"
     oddities = {"parallel": facts["parallel_links"], "self-loops": facts["self_loops"]}
+    direction = "directed" if instance.directed else "undirected"
+    pieces = kind if facts["components"] <= 1 else f"{facts['components']:,} {kind} components"
     lines = {
-        "network": f"{printable(instance.name or 'instance')}, {'directed' if instance.directed else 'undirected'}, "
-        + (kind if facts["components"] <= 1 else f"{facts['components']:,} {kind} components"),
+        "network": f"{printable(instance.name or 'instance')}, {direction}, {pieces}",
         "nodes": f"{instance.node_count:,} ({names})",
         "links": f"{instance.link_count:,}{_span('capacity', facts['capacity_range'])}"
         + "".join(f", {name}: {count:,}" for name, count in oddities.items() if count),
-        "processing": f"at {facts['processing_nodes']:,} of the nodes{_span('capacity', facts['processing_range'])}"
+        "processing": f"at {facts['processing_nodes']:,} of the nodes"
+        + _span("capacity", facts["processing_range"])
         + _span("cost", facts["cost_range"]),
         "demands": f"{instance.demand_count:,}{_span('amount', facts['amount_range'])}, "
         f"total {show(instance.total_demand)}",

@@ -16,7 +16,7 @@ _STEPS = np.linspace(0, 1, 21)[:, None]
 
 
 def node_points(instance: Instance) -> Floats:
-    """The instance's positions, completed for nodes without one, and eased apart where nodes would overlap."""
+    """The instance's positions, completed where they are missing and eased apart where they overlap."""
     count = instance.node_count
     points = np.full((count, 2), np.nan) if instance.positions is None else instance.positions.copy()
     known = np.isfinite(points.sum(axis=1))

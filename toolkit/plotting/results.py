@@ -57,8 +57,8 @@ def _title(result: Result) -> str:
         facts.insert(0, f"budget {show(result.budget)}")
     if result.problem in _VALUES and result.value is not None:
         facts.insert(0, f"{_VALUES[result.problem]} {show(result.value)}")
-    head = f"{instance.name or 'instance'}: {result.problem.replace('-', ' ')} by {result.method}, {result.status}"
-    return f"{head}\n{', '.join(facts)}"
+    problem = result.problem.replace("-", " ")
+    return f"{instance.name or 'instance'}: {problem} by {result.method}, {result.status}\n{', '.join(facts)}"
 
 
 def _draw_utilisation(drawing: Drawing, result: Result) -> None:
@@ -105,7 +105,8 @@ def _plot_demand(result: Result, demand: int, ax: Axes | None) -> Axes:
         v: f"processes {brief(loads[v])}" for v in np.flatnonzero(loads).tolist()
     }
     return drawing.finish(
-        f"{instance.name or 'instance'}: demand {demand}, from {instance.nodes[source]} to {instance.nodes[sink]}\n"
+        f"{instance.name or 'instance'}: demand {demand}, "
+        f"from {instance.nodes[source]} to {instance.nodes[sink]}\n"
         f"receives {show(loads.sum())} of {show(instance.amounts[demand])}",
         amounts if len(walks) > 1 else [],
     )
