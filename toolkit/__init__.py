@@ -6,7 +6,7 @@ from toolkit.instance import Instance
 from toolkit.io.reading import read
 from toolkit.io.writing import write
 from toolkit.methods import METHODS
-from toolkit.problems import budgeted_purchase, max_flow, min_purchase
+from toolkit.problems import budgeted_purchase, max_flow, min_purchase, purchase_relaxation
 from toolkit.result import Guarantee, Result, Walk
 from toolkit.sweep import Sweep, budget_sweep
 from toolkit.watch import Progress
@@ -29,6 +29,7 @@ __all__ = [
     "check_walks",
     "max_flow",
     "min_purchase",
+    "purchase_relaxation",
     "read",
     "write",
 ]

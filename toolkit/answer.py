@@ -30,6 +30,8 @@ class Answer:
         The objective, where that is neither the flow nor the cost.
     prices
         For throughput, the prices of the resources that prove `bound`.
+    short
+        Whether a min purchase leaves demands short, as a bicriteria algorithm may.
     """
 
     flow: Flow | None
@@ -37,5 +39,6 @@ class Answer:
     bought: Mask | None = None
     value: float | None = None
     prices: Floats | None = None
+    short: bool = False
     guarantee: Guarantee = EXACT
     notes: tuple[str, ...] = ()

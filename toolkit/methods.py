@@ -20,7 +20,7 @@ class Method:
     ----------
     functions
         Per problem, `module:function`, imported on first use. It is called with the instance, a `Watch`,
-        the `options` as keywords and, for a budgeted purchase, `budget`. It returns an `Answer`.
+        and as keywords those `options` that the problem has and any `budget`. It returns an `Answer`.
     objection
         Why the method cannot take an instance, or None if it can.
     """
@@ -45,6 +45,19 @@ def nodes_for_sale(instance: Instance) -> int:
 def _too_many_sets(instance: Instance) -> str | None:
     count = nodes_for_sale(instance)
     return f"it takes at most 25 nodes for sale, and there are {count}" if count > 25 else None
+
+
+def _not_rooted(instance: Instance, *, or_sink: bool) -> str | None:
+    sources, sinks = len(set(instance.sources.tolist())), len(set(instance.sinks.tolist()))
+    if instance.directed:
+        return "it needs an undirected network"
+    if not instance.endpoint_processing:
+        return "it needs endpoint processing"
+    if sources <= 1 or (or_sink and sinks <= 1):
+        return None
+    if or_sink:
+        return f"it needs one source or one sink, and the demands have {sources} sources and {sinks} sinks"
+    return f"it needs one source, and the demands have {sources}"
 
 
 def _routing(function: str) -> dict[Problem, str]:
@@ -101,6 +114,35 @@ _TABLE = (
         _purchases("toolkit.purchase.enumeration:by_enumeration"),
         exact=True,
         objection=_too_many_sets,
+    ),
+    Method(
+        "rounding",
+        "randomised rounding of the LP relaxation",
+        {
+            "min-purchase": "toolkit.purchase.min_rounding:by_rounding",
+            "budgeted-purchase": "toolkit.purchase.budgeted_rounding:by_rounding",
+        },
+        ("delta", "seed", "polish"),
+    ),
+    Method(
+        "single-source",
+        "the paper's algorithm for undirected networks with one source",
+        {"budgeted-purchase": "toolkit.purchase.single_source:by_splitting_capacity"},
+        ("polish",),
+        objection=lambda instance: _not_rooted(instance, or_sink=False),
+    ),
+    Method(
+        "submodular",
+        "submodular maximisation, for undirected networks with one source or one sink",
+        {"budgeted-purchase": "toolkit.purchase.rooted:by_submodularity"},
+        ("polish",),
+        objection=lambda instance: _not_rooted(instance, or_sink=True),
+    ),
+    Method(
+        "greedy",
+        "marginal flow per cost, then swaps",
+        _purchases("toolkit.purchase.greedy:by_greedy"),
+        ("polish",),
     ),
 )
 

@@ -1,8 +1,10 @@
-"""The three front functions: check the arguments, and name the problem and the method."""
+"""The front functions: check the arguments, and name the problem and the method."""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from threading import Event
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +15,12 @@ from toolkit.methods import nodes_for_sale
 from toolkit.quantities import Floats, quantity
 from toolkit.result import Problem, Result
 from toolkit.running import Control, run
-from toolkit.watch import Progress
+from toolkit.watch import Progress, Watch
 
-__all__ = ["OBJECTIVES", "budgeted_purchase", "max_flow", "min_purchase"]
+if TYPE_CHECKING:
+    from toolkit.purchase.relaxation import Relaxation
+
+__all__ = ["OBJECTIVES", "budgeted_purchase", "max_flow", "min_purchase", "purchase_relaxation"]
 
 OBJECTIVES: tuple[Problem, ...] = ("throughput", "concurrent", "congestion")
 _ENUMERATE_UP_TO = 12  # nodes for sale: up to here a table of all sets beats starting a MIP solver
@@ -126,6 +131,27 @@ def budgeted_purchase(
     return run(
         instance, "budgeted-purchase", method, options, Control(time_limit, progress, stop), budget=budget
     )
+
+
+def purchase_relaxation(
+    instance: Instance, budget: float | None = None, *, time_limit: float | None = None
+) -> Relaxation:
+    """The paper's LP relaxation of min purchase or, with a budget, of budgeted purchase.
+
+    Nodes may be bought in part. As in the paper, a node that costs more than the budget is left out.
+
+    >>> line = Instance.build([("s", "t", 9)], [("s", "t", 3)], {"s": 2, "t": 2})
+    >>> purchase_relaxation(line).value, min_purchase(line).value
+    (1.5, 2.0)
+    """
+    from toolkit.purchase.relaxation import relax
+
+    _check_instance(instance)
+    watch = Watch(None if time_limit is None else quantity(time_limit, "the time limit", unlimited=True))
+    if budget is None:
+        return relax(instance, watch)
+    budget = quantity(budget, "the budget")
+    return relax(instance.restricted_to(instance.costs <= budget), watch, budget)
 
 
 def _check_instance(instance: object) -> None:

@@ -10,7 +10,7 @@ from toolkit.answer import Answer
 from toolkit.errors import SolverError
 from toolkit.feasibility import check_result
 from toolkit.instance import Instance
-from toolkit.methods import choose_method
+from toolkit.methods import METHODS, choose_method
 from toolkit.quantities import Mask, quantity
 from toolkit.result import Guarantee, Problem, Result, Status
 from toolkit.watch import Progress, Watch
@@ -19,7 +19,6 @@ __all__ = ["Control", "run"]
 
 # A flow within this share of its bound is optimal. Costs are compared exactly.
 OPTIMALITY_GAP = 2e-9
-STOPPED = Guarantee(None, "no guarantee beyond the bound: stopped early")
 
 
 class Control(NamedTuple):
@@ -40,13 +39,13 @@ def run(
 ) -> Result:
     method = choose_method(method_name, problem, instance)
     algorithm = method.load(problem)
-    arguments = {name: options[name] for name in method.options} | (
+    arguments = {name: options[name] for name in method.options if name in options} | (
         {} if budget is None else {"budget": budget}
     )
     time_limit = (
         None if control.time_limit is None else quantity(control.time_limit, "the time limit", unlimited=True)
     )
-    _compile()
+    _compile(method.name == "mwu")
     watch = Watch(time_limit, control.progress, control.stop)
     answer = algorithm(instance if only is None else instance.restricted_to(only), watch, **arguments)
     stopped = watch.expired
@@ -56,6 +55,11 @@ def run(
     cost = None if bought is None else float(instance.cost_of(bought))
     value = cost if problem == "min-purchase" else flow if answer.value is None else answer.value
     status, bound = _judge(problem, answer, value)
+    guarantee = answer.guarantee
+    if stopped and status in ("feasible", "unknown"):
+        guarantee = Guarantee(
+            None, "stopped early, so only the bound holds", demand_fraction=guarantee.demand_fraction
+        )
     walks = [] if answer.flow is None else answer.flow.walks(instance)
     result = Result(
         instance,
@@ -68,7 +72,7 @@ def run(
         None if bought is None else list(instance.ids(bought)),
         walks,
         method.name,
-        answer.guarantee if not stopped or status in ("optimal", "infeasible") else STOPPED,
+        guarantee,
         seed=arguments.get("seed"),
         seconds=watch.elapsed,
         budget=budget,
@@ -85,9 +89,7 @@ def _judge(problem: Problem, answer: Answer, value: float | None) -> tuple[Statu
     bound = None if answer.bound is None else float(answer.bound)
     if answer.flow is None or value is None:
         return ("infeasible", None) if bound == math.inf else ("unknown", bound)
-    if (
-        bound is None or answer.guarantee.demand_fraction < 1
-    ):  # serving less may well cost less than the bound
+    if bound is None or answer.short:  # serving less may well cost less than the bound
         return "feasible", bound
     gap = (value - bound if problem in ("min-purchase", "congestion") else bound - value) / (
         max(value, bound) or 1
@@ -100,9 +102,10 @@ def _judge(problem: Problem, answer: Answer, value: float | None) -> tuple[Statu
 
 
 @cache
-def _compile() -> None:
+def _compile(weights: bool) -> None:
     """Compile or load the inner loops once, so that this is charged to no time limit and no result."""
-    from toolkit.routing.objectives import throughput
-    from toolkit.routing.walk_lp import WalkLP
-
-    throughput(WalkLP(Instance.build([(0, 1, 1), (0, 2, 1)], [(0, 1, 1)], {2: 1}), Watch()))
+    spur = Instance.build([(0, 1, 1), (0, 2, 1)], [(0, 1, 1)], {2: 1})
+    if weights:
+        METHODS["mwu"].load("throughput")(spur, Watch(), epsilon=0.5)
+    else:
+        METHODS["enumerate"].load("min-purchase")(spur, Watch())

@@ -40,6 +40,12 @@ class Costs:
     def of(self, chosen: Mask) -> int:
         return int(self.units[chosen].sum())
 
+    def with_free(self, picked: Mask) -> Mask:
+        """A choice among the nodes for sale as a mask of all nodes, with the free ones added."""
+        chosen = self.free.copy()
+        chosen[self.for_sale] = picked
+        return chosen
+
     def for_solver(self) -> tuple[Floats, float]:
         """The costs of the nodes for sale, and the factor that scaled the units into range."""
         units = self.units[self.for_sale].astype(np.float64)

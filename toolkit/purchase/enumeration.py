@@ -42,9 +42,7 @@ def by_enumeration(instance: Instance, watch: Watch, *, budget: float | None = N
         search.tighten(ceiling=float(ceilings.max()), floor=int(costs.min()))
         # Of equal ceilings the dearest set has the most nodes, and so the best chance of reaching its own.
         at = np.lexsort((costs, ceilings) if search.budgeted else (ceilings, -costs))[-1]
-        chosen = free.copy()
-        chosen[for_sale] = sets[at] >> bits & 1
-        search.evaluate(chosen)
+        search.evaluate(search.costs.with_free(sets[at] >> bits & 1))
         ceilings[at] = 0
     return search.answer()
 

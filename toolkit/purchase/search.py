@@ -66,10 +66,14 @@ class Search:
         if self.best is None and not self.lp.watch.expired:
             self._shortfall = explain_shortfall(self.lp, packing)
 
-    def evaluate(self, shares: Mask | Floats) -> Packing:
-        """Route with a share of each node's capacity. Keeps the price bound, and a best flow."""
+    def limits_for(self, shares: Mask | Floats) -> Floats:
         limits = self.limits.copy()
         limits[self.lp.nodes] *= shares
+        return limits
+
+    def evaluate(self, shares: Mask | Floats) -> Packing:
+        """Route with a share of each node's capacity. Keeps the price bound, and a best flow."""
+        limits = self.limits_for(shares)
         packing = self.lp.pack(limits)
         self.cuts.append(price_bound(self.lp.network, self.limits, packing.prices))
         total = packing.flow.total
@@ -100,6 +104,12 @@ class Search:
         constants = np.array([[cut.at(self.costs.free)] for cut in cuts])
         gains = np.array([cut.gains[self.costs.for_sale] for cut in cuts])
         return np.hstack([constants, np.minimum(gains, (self.ceiling - constants).clip(min=0))])
+
+    def promise(self, picked: Mask) -> Floats:
+        """For each row of `picked`, a choice among the nodes for sale, the most that the cuts let it carry."""
+        table = self.cut_table()
+        promised: Floats = (table[:, :1] + table[:, 1:] @ picked.T).min(axis=0)
+        return promised
 
     def guess(self) -> None:
         """Try the nodes with the most capacity for their cost, so that an early stop has a fair answer."""

@@ -16,8 +16,6 @@ from toolkit.watch import Watch
 
 __all__ = ["by_multiplicative_weights"]
 
-OPT = {"k": 4}
-
 
 def by_multiplicative_weights(instance: Instance, watch: Watch, *, epsilon: float) -> Answer:
     """A flow of at least (1 - epsilon) times the optimum, by Garg and Koenemann's method.
@@ -29,15 +27,18 @@ def by_multiplicative_weights(instance: Instance, watch: Watch, *, epsilon: floa
     get there sooner, so they are tried first.
     """
     guarantee = Guarantee(1 - epsilon, f"at least {1 - epsilon:g} of the optimum")
-    run = _Run(instance, min(OPT["k"] * epsilon, 1.0))
-    while not watch.expired and run.value < (1 - epsilon) * run.bound * (1 + 1e-9):
+    run = best = _Run(instance, min(4 * epsilon, 1.0))
+    bound, prices = run.bound, run.prices
+    while not watch.expired and best.value < (1 - epsilon) * bound * (1 + 1e-9):
         if run.exhausted:
             run = _Run(instance, run.step / 2)
         run.phase(watch)
-        watch.report(run.value, run.bound, min(1.0, run.value / ((1 - epsilon) * run.bound or 1)) ** 4)
-    OPT["run"] = run
-    OPT["t"] = watch.elapsed
-    return Answer(run.flow(), run.bound, prices=run.prices, guarantee=guarantee)
+        best = max(best, run, key=lambda tried: tried.value)
+        if run.bound < bound:
+            bound, prices = run.bound, run.prices
+        # The gap shrinks about as 1 / time.
+        watch.report(best.value, bound, epsilon / max(epsilon, 1 - best.value / bound))
+    return Answer(best.flow(), bound, prices=prices, guarantee=guarantee)
 
 
 class _Run:
@@ -57,8 +58,7 @@ class _Run:
         )
         self.record = new_record()
         self.value, self.bound, self.prices = 0.0, math.inf, np.zeros(len(limits))
-        self.congestion = 0.0
-        self.phases = 0
+        self.congestion = self._divisor = 0.0
         self._measure()
 
     @property
@@ -67,7 +67,6 @@ class _Run:
         return self.congestion * math.log1p(self.step) > math.log(len(self.prices) + 1) / self.step
 
     def phase(self, watch: Watch) -> None:
-        self.phases += 1
         for demands in self.by_source:
             if not watch.expired:
                 serve_source(

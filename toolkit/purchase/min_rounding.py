@@ -1,0 +1,92 @@
+"""The paper's bicriteria algorithm for min purchase: round the relaxation many times, and average."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.errors import InputError, SolverError
+from toolkit.instance import Instance
+from toolkit.purchase.polish import approximate_answer
+from toolkit.purchase.relaxation import Relaxation, relax
+from toolkit.purchase.search import Search
+from toolkit.quantities import Mask
+from toolkit.result import Guarantee
+from toolkit.routing.flow import Flow
+from toolkit.routing.network import limits_of
+from toolkit.routing.objectives import concurrent
+from toolkit.routing.service import serves_all
+from toolkit.routing.walk_lp import WalkLP
+from toolkit.watch import Watch
+
+__all__ = ["by_rounding", "round_count"]
+
+
+def round_count(instance: Instance, epsilon: float) -> tuple[int, float]:
+    """The number of rounds t, and the chance that some link or demand then misses its mean by epsilon.
+
+    Each misses with probability at most exp(-t epsilon^2 / 3), which the paper makes 1 / n^3. Parallel
+    links or repeated demands can outnumber n^2, and then call for more rounds.
+    """
+    events = instance.link_count + instance.demand_count
+    odds = max(instance.node_count**3, 2 * events, 2)
+    return math.ceil(3 * math.log(odds) / epsilon**2), events / odds
+
+
+def by_rounding(instance: Instance, watch: Watch, *, delta: float, seed: int, polish: bool) -> Answer:
+    """All capacities hold, each demand gets 1 - delta, and the expected cost is O(log n / delta^2) optima.
+
+    In each of t rounds node v is picked with probability x(v), and then carries its LP flow divided by
+    x(v). The nodes ever picked are bought, and the sum of the rounds is divided by t (1 + epsilon), where
+    epsilon = delta / 2. An unlucky draw is thrown away, so only the cost is left to chance.
+    """
+    if delta < 1e-6:
+        raise InputError(f"delta must be at least 1e-06, but is {delta:g}: use an exact method")
+    rounds, failure = round_count(instance, delta / 2)
+    ratio = rounds / (1 - failure)
+    statement = (
+        f"demands may be short by {100 * delta:g}%; expected cost at most {ratio:,.0f} times the optimum"
+    )
+    guarantee = Guarantee(ratio, statement, in_expectation=True, demand_fraction=1 - delta)
+
+    search = Search(instance, watch, None)
+    search.start()
+    if search.best is None:
+        return dataclasses.replace(search.answer(), guarantee=guarantee)
+    relaxation = relax(instance, watch.quiet())
+    if relaxation.value is None:
+        if not watch.expired:
+            raise SolverError("HiGHS calls the relaxation infeasible, although all nodes serve every demand")
+        return search.answer()
+    search.tighten(floor=math.ceil(relaxation.value * (1 - 1e-8) / search.costs.unit))
+
+    bought, flow = _draw(relaxation, rounds, delta, np.random.default_rng(seed))
+    answer = approximate_answer(search, bought, flow, guarantee, polish=polish)
+    short = answer.flow is not None and not serves_all(instance, answer.flow, tolerance=1e-12)
+    if short and polish and answer.bought is not None:
+        fairest = concurrent(WalkLP(instance.restricted_to(answer.bought), watch.quiet()))
+        if fairest.value is not None and fairest.value >= 1 - delta:
+            answer = dataclasses.replace(answer, flow=fairest.flow)
+    served = (
+        f"Demands are short: each gets at least {1 - delta:g}." if short else "Every demand is met in full."
+    )
+    return dataclasses.replace(
+        answer, short=short, notes=(f"{served} The bound is on the cost of serving them whole.",)
+    )
+
+
+def _draw(
+    relaxation: Relaxation, rounds: int, delta: float, random: np.random.Generator
+) -> tuple[Mask, Flow]:
+    instance, limits = relaxation.instance, limits_of(relaxation.instance)
+    links = slice(instance.link_count)
+    for _ in range(100):  # each draw fails with probability at most 1/2
+        picks = random.binomial(rounds, relaxation.x)
+        flow = relaxation.rounded(picks).scaled(1 / (rounds * (1 + delta / 2)))
+        fits = (flow.loads(len(limits))[links] <= limits[links]).all()
+        if fits and serves_all(instance, flow := flow.within(limits), tolerance=delta):
+            return picks > 0, flow
+    raise SolverError(
+        "the relaxation's flow misses a demand, which is too small beside the others for the LP solver"
+    )

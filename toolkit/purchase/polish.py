@@ -1,0 +1,60 @@
+"""What every approximation does last: improve its answer at no risk, and bound the optimum."""
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.purchase.search import TOLERANCE, Search
+from toolkit.quantities import Floats, Mask
+from toolkit.result import Guarantee
+from toolkit.routing.flow import Flow
+from toolkit.routing.service import serving_flow
+
+__all__ = ["approximate_answer", "polished", "route_set"]
+
+
+def approximate_answer(
+    search: Search, bought: Mask, flow: Flow, guarantee: Guarantee, *, polish: bool
+) -> Answer:
+    """The algorithm's own set and flow, polished if asked, with the best bound that the search's cuts give."""
+    if polish:
+        bought, flow = polished(search, bought, flow)
+    if search.budgeted:
+        bought = flow.processors(search.instance)
+    _tighten_by_knapsacks(search)
+    return Answer(flow, search.answer().bound, bought, guarantee=guarantee)
+
+
+def route_set(search: Search, chosen: Mask) -> Flow | None:
+    """The most flow with these nodes; in a min purchase, None unless it serves every demand."""
+    packing = search.evaluate(chosen)
+    return packing.flow if search.budgeted else serving_flow(search.lp, search.limits_for(chosen), packing)
+
+
+def polished(search: Search, bought: Mask, flow: Flow) -> tuple[Mask, Flow]:
+    """Route the set exactly, then drop each node, dearest first, without which it carries as much."""
+    instance = search.instance
+    if (rerouted := route_set(search, bought)) is None or rerouted.total < flow.total * (1 - TOLERANCE):
+        return bought, flow
+    flow, needed = rerouted, rerouted.total * (1 - TOLERANCE / 10)
+    for node in sorted(np.flatnonzero(bought), key=lambda node: -instance.costs[node]):
+        rest = bought & (np.arange(instance.node_count) != node)
+        if not flow.processors(instance)[node]:
+            bought = rest
+        elif not search.watch.expired and min(cut.at(rest) for cut in search.cuts) >= needed:
+            without = route_set(search, rest)
+            if without is not None and without.total >= needed:
+                bought, flow = rest, without
+    return flow.processors(instance), flow
+
+
+def _tighten_by_knapsacks(search: Search) -> None:
+    """Each cut bounds the optimum if nodes may be bought in part, in order of gain per cost."""
+    units = search.costs.units[search.costs.for_sale].astype(np.float64)
+    for constant, *row in search.cut_table().tolist():
+        gains: Floats = np.array(row)
+        order = np.argsort(-gains / units)[: np.count_nonzero(gains)]
+        spent, carried = np.r_[0, units[order].cumsum()], constant + np.r_[0, gains[order].cumsum()]
+        if search.budgeted:
+            search.tighten(ceiling=float(np.interp(float(search.allowance), spent, carried)))
+        else:
+            search.tighten(floor=int(np.ceil(np.interp(search.goal, carried, spent) * (1 - 1e-12))))

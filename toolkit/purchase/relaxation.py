@@ -1,0 +1,150 @@
+"""The paper's LP relaxation of node purchase, with flow indexed by processing node alone.
+
+x(v) is the share of v that is bought, and a(i, v) the part of demand i processed at v. Each v has one
+unprocessed flow into it and one processed flow out of it. Beyond the capacities,
+
+    sum over i of a(i, v) <= C(v) x(v),    a(i, v) <= R(i) x(v),    v's own load on e <= B(e) x(v).
+
+So v's flow divided by x(v) is feasible by itself, which is what rounding needs. The paper's form has a flow
+for each demand too; decomposing these flows by demand gives it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from toolkit.instance import Instance, NodeId
+from toolkit.quantities import Floats, Ints
+from toolkit.result import Walk
+from toolkit.routing.decomposition import decompose
+from toolkit.routing.first_flow import first_flow
+from toolkit.routing.flow import NO_FLOW, Flow, Route
+from toolkit.routing.network import arcs_of, limits_of, network_of
+from toolkit.routing.packing import solver_scale
+from toolkit.solvers import ProgramBuilder, solve
+from toolkit.watch import Watch
+
+__all__ = ["Relaxation", "relax"]
+
+
+@dataclass(frozen=True, repr=False)
+class Relaxation:
+    """An optimum of the relaxation: its cost or flow (None unless `optimal`), x in node order, and the flow."""
+
+    instance: Instance
+    status: Literal["optimal", "infeasible", "unknown"]
+    value: float | None
+    x: Floats
+    flow: Flow
+
+    @property
+    def shares(self) -> dict[NodeId, float]:
+        """x(v) for each node of which something is bought."""
+        return {
+            node: share for node, share in zip(self.instance.nodes, self.x.tolist(), strict=True) if share > 0
+        }
+
+    @property
+    def walks(self) -> list[Walk]:
+        return self.flow.walks(self.instance)
+
+    def rounded(self, times: Ints | Floats) -> Flow:
+        """Each node's flow divided by x(v) and multiplied by `times[v]`, the number of times it was picked."""
+        factors = np.divide(times, self.x, out=np.zeros(len(self.x)), where=self.x > 0)
+        return self.flow.scaled(
+            factors[self.flow.resources[self.flow.starts[1:] - 2] - self.instance.link_count]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Relaxation: {self.status}, value {self.value}, shares {self.shares}>"
+
+
+def relax(instance: Instance, watch: Watch, budget: float | None = None) -> Relaxation:
+    """The least cost that serves every demand or, with a budget, the most flow."""
+    limits, nodes = limits_of(instance), np.flatnonzero(instance.processing)
+    scale = solver_scale(first_flow(network_of(instance), limits)[0].total or instance.total_demand)
+    cost_scale = solver_scale(instance.costs[nodes].max(initial=0) or 1)
+    costs = instance.costs[nodes] * cost_scale
+
+    builder = ProgramBuilder()
+    x = builder.variables(len(nodes), cost=costs if budget is None else 0, upper=1)
+    if budget is not None:
+        builder.add(builder.rows(1, upper=budget * cost_scale), x, costs)
+    assigned, on_arcs = _add_flows(builder, instance, nodes, x, scale, serve_all=budget is None)
+    solution = solve(builder.build(), watch=watch)
+
+    shares = np.zeros(instance.node_count)
+    if solution.status != "optimal" or solution.point is None:
+        return Relaxation(
+            instance, "infeasible" if solution.status == "infeasible" else "unknown", None, shares, NO_FLOW
+        )
+    shares[nodes] = np.where(solution.point[x] > 1e-13, solution.point[x].clip(max=1), 0)
+    point = solution.point / scale
+    routes = (
+        route
+        for at, node in enumerate(nodes.tolist())
+        if shares[node] > 0
+        for route in _routes_through(instance, node, point[assigned[at]], point[on_arcs[at]])
+    )
+    value = instance.costs @ shares if budget is None else point[assigned].sum()
+    return Relaxation(instance, "optimal", float(value), shares, Flow.of(instance, routes).within(limits))
+
+
+def _add_flows(
+    builder: ProgramBuilder, instance: Instance, nodes: Ints, x: Ints, scale: float, *, serve_all: bool
+) -> tuple[Ints, Ints]:
+    """Returns the variables a(i, v) by node and demand, and the flows by node, layer and arc."""
+    (tails, heads, links), each = arcs_of(instance), np.arange(len(nodes))
+    amounts, total = instance.amounts * scale, instance.total_demand * scale
+    endpoint = (nodes[:, None] == instance.sources) | (nodes[:, None] == instance.sinks)
+    barred = endpoint & (not instance.endpoint_processing)
+    assigned = builder.variables(barred.shape, cost=0 if serve_all else -1, upper=np.where(barred, 0, np.inf))
+    on_arcs = builder.variables((len(nodes), 2, len(links)))
+
+    balance = builder.rows((len(nodes), 2, instance.node_count), lower=0, upper=0)
+    builder.add(balance[:, :, heads], on_arcs)
+    builder.add(balance[:, :, tails], on_arcs, -1)
+    builder.add(balance[:, 0, instance.sources], assigned)
+    builder.add(balance[each, 0, nodes][:, None], assigned, -1)
+    builder.add(balance[each, 1, nodes][:, None], assigned)
+    builder.add(balance[:, 1, instance.sinks], assigned, -1)
+
+    builder.add(builder.rows(len(amounts), lower=amounts if serve_all else -np.inf, upper=amounts), assigned)
+    builder.add(builder.rows(instance.link_count, upper=instance.capacities * scale)[links], on_arcs)
+
+    def tie_to_x(limits: Floats) -> Ints:
+        rows = builder.rows(limits.shape, upper=0)
+        builder.add(rows, x[:, None], -limits)
+        return rows
+
+    # No flow without loops needs more of a node than the total demand, or more of a link than twice that.
+    builder.add(tie_to_x(np.minimum(instance.processing[nodes, None] * scale, total)), assigned)
+    builder.add(tie_to_x(np.tile(amounts, (len(nodes), 1))), assigned)
+    capacities = np.tile(np.minimum(instance.capacities * scale, 2 * total), (len(nodes), 1))
+    builder.add(tie_to_x(capacities)[:, None, links], on_arcs)
+    return assigned, on_arcs
+
+
+def _routes_through(instance: Instance, node: int, assigned: Floats, on_arcs: Floats) -> Iterator[Route]:
+    """Split both of a node's flows into paths by demand, and join each demand's paths in pairs."""
+    tails, heads, links = (part.tolist() for part in arcs_of(instance))
+    demands = np.flatnonzero(assigned > 0).tolist()
+
+    def paths(flow: Floats, starts: list[int], ends: list[int], terminals: Ints) -> Iterator[Route]:
+        layer = {(starts[arc], ends[arc], links[arc]): float(flow[arc]) for arc in np.flatnonzero(flow > 0)}
+        deliveries = {demand: (int(terminals[demand]), float(assigned[demand])) for demand in demands}
+        return decompose(node, {}, layer, {node: float(assigned[demands].sum())}, deliveries)
+
+    inward = defaultdict(list)
+    for path in paths(on_arcs[0], heads, tails, instance.sources):
+        inward[path.demand].append(path)
+    for demand, left, onward, _ in paths(on_arcs[1], tails, heads, instance.sinks):
+        while left > 0 and inward[demand]:
+            path = inward[demand].pop()
+            yield Route(demand, min(left, path.amount), [*reversed(path.links), *onward], node)
+            if path.amount > left:
+                inward[demand].append(path._replace(amount=path.amount - left))
+            left -= path.amount

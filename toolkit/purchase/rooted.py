@@ -1,0 +1,59 @@
+"""Budgeted purchase in undirected networks where all demands share a source, or a sink: the root.
+
+There F is itself submodular (proved in docs/methods.md): F(S) = min(L, M(S)), where L is the plain max
+flow between the root and the demands' other ends, and M(S) is a max flow from S into the root in two
+copies of the network at half capacity, joined at the root and by an arc of capacity R(i)/2 at each other end.
+"""
+
+import math
+
+import numpy as np
+
+from toolkit.answer import Answer
+from toolkit.instance import Instance
+from toolkit.purchase.polish import approximate_answer
+from toolkit.purchase.search import Search
+from toolkit.purchase.supply import Supply, best_suppliers
+from toolkit.quantities import Floats
+from toolkit.result import Guarantee
+from toolkit.routing.flow import NO_FLOW
+from toolkit.routing.network import arcs_of
+from toolkit.watch import Watch
+
+__all__ = ["by_submodularity", "flow_formula"]
+
+GUARANTEE = Guarantee(1 - 1 / math.e, "at least 1 - 1/e = 0.632 of the optimum")
+
+
+def by_submodularity(instance: Instance, watch: Watch, *, budget: float, polish: bool) -> Answer:
+    """Sviridenko's algorithm on F, evaluated by plain max flows."""
+    search = Search(instance, watch, budget)
+    search.start()
+    if not instance.demand_count:
+        return Answer(NO_FLOW, 0.0, search.best, guarantee=GUARANTEE)
+    bought = best_suppliers(search, *flow_formula(instance, search.limits[search.lp.nodes]))
+    return approximate_answer(search, bought, search.evaluate(bought).flow, GUARANTEE, polish=polish)
+
+
+def flow_formula(instance: Instance, processing: Floats) -> tuple[Supply, float]:
+    """M and L, for finite processing capacities."""
+    count, (tails, heads, links) = instance.node_count, arcs_of(instance)
+    one_source = (instance.sources == instance.sources[0]).all()
+    root, ends = (
+        (instance.sources[0], instance.sinks) if one_source else (instance.sinks[0], instance.sources)
+    )
+    capacities, copy = (
+        instance.capacities[links],
+        np.where(np.arange(count) == root, root, np.arange(count) + count),
+    )
+    plain = Supply(
+        tails, heads, capacities, np.bincount(ends, instance.amounts, count).astype(np.float64), int(root)
+    )
+    doubled = Supply(
+        np.r_[tails, copy[tails], ends],
+        np.r_[heads, copy[heads], copy[ends]],
+        np.r_[capacities, capacities, instance.amounts] / 2,
+        processing,
+        int(root),
+    )
+    return doubled, plain(np.ones(count, dtype=bool))
