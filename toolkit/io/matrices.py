@@ -25,10 +25,13 @@ class Matrix:
         return not _has_text(edge) and (diagonal[0] not in _BLANK or all(cell in _BLANK for cell in diagonal))
 
     def has_labels_on_top(self, draft: Draft) -> bool:
-        """Whether it is square and its first row names the nodes that start the other rows."""
-        labels = [row.cells[0] for row in self.rows[1:]]
-        named = sorted(self.rows[0].cells[1 - self.width :]) == sorted(labels)
-        return named and len(self.rows) == self.width and all(draft.knows(label) for label in labels)
+        """Whether its first row names the nodes that start the other rows, or heads an empty diagonal."""
+        top, body = self.rows[0].cells, [row.cells for row in self.rows[1:]]
+        if len(body) == self.width == len(draft.index):
+            diagonal = {"".join(cells[at : at + 1]) for at, cells in enumerate(body)}
+            return all(map(draft.knows, top)) and diagonal <= {"0", *_BLANK}
+        labels = sorted(cells[0] for cells in body)
+        return labels == sorted(top[1 - self.width :]) and all(map(draft.knows, labels))
 
     def is_flattened(self, size: int) -> bool:
         return self.width == size * size > 1 and not _has_text(self.rows[-1].cells)

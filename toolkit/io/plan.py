@@ -44,6 +44,7 @@ class Plan:
     def node_loads(self) -> Floats:
         instance = self.instance
         at_the_ends = instance.endpoint_processing and instance.processing.all()
+        at_the_ends &= (instance.sources != instance.sinks).all()  # then no distances are needed
         loads = np.zeros(instance.node_count)
         for sites in (instance.sources, instance.sinks) if at_the_ends else self.sites:
             served = sites != _NOWHERE
@@ -58,7 +59,7 @@ class Plan:
             for leg in ((instance.sources[served], sites[served]), (sites[served], instance.sinks[served])):
                 np.add.at(traffic, leg, instance.amounts[served] / (2 * _SHARES))
         between = np.zeros_like(traffic)
-        for _ in range(_SHARES):
+        for _ in range(_SHARES if traffic.any() else 0):
             fullness = between[tails, heads] / self._bundles[tails, heads]
             fullness /= fullness.max(initial=0) or 1
             share = _routed(traffic, *self._shortest_paths(1 + 30 * np.square(np.square(fullness))))

@@ -105,8 +105,8 @@ class Drawing:
         middle, spans = (corners.max(axis=0) + corners.min(axis=0)) / 2, np.ptp(corners, axis=0)
         longest = spans.max() or 1.0
         spans = np.maximum(spans, 0.15 * longest) + 0.16 * longest * self._fineness
-        inches = np.clip(5 + 1.1 * np.sqrt(len(corners)), 7, 22) * spans / spans.max()
-        ax = axes_or_new(ax, tuple(inches))
+        area = 3 + 13 * np.sqrt(len(corners))  # in square inches
+        ax = axes_or_new(ax, tuple(spans * min(np.sqrt(area / spans.prod()), 22 / spans.max())))
         (left, bottom), (right, top) = middle - spans / 2, middle + spans / 2
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         ax.set_axis_off()

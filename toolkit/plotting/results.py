@@ -121,7 +121,7 @@ def _draw_layer(drawing: Drawing, walks: list[Walk], *, processed: bool) -> list
         for step in range(turn, len(walk.links)) if processed else range(turn):
             link = walk.links[step]
             flows[link, instance.index[walk.nodes[step]] != instance.tails[link]] += walk.amount
-    name, colour, bend = ("processed", BLUE, 0.1) if processed else ("unprocessed", VERMILLION, 0.28)
+    name, colour, bend = ("processed", BLUE, 0.06) if processed else ("unprocessed", VERMILLION, 0.2)
     curves = [drawing.link_curve(link, backwards, bend) for link, backwards in flows]
     total = sum(walk.amount for walk in walks)
     widths = [1.2 + 2.3 * flow / total for flow in flows.values()]

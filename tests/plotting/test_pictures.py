@@ -1,0 +1,107 @@
+import itertools
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+import pytest
+
+from toolkit import InputError, Instance, budget_sweep, max_flow, min_purchase, read
+from toolkit.plotting import plot_instance, plot_result, plot_sweep, save
+from toolkit.plotting.canvas import brief
+from toolkit.plotting.layout import link_bends, node_points
+
+POSITIONS = [(0, 0), (1, 0), (0, 1)]
+SPUR = Instance.build([("s", "t", 12), ("s", "box", 10)], [("s", "t", 8)], {"box": 7}, positions=POSITIONS)
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def drawn(ax):
+    """Per kind of line, the two ends of each."""
+    lines = [lines for lines in ax.collections if hasattr(lines, "get_segments")]
+    return {kind.get_label(): [(tuple(s[0]), tuple(s[-1])) for s in kind.get_segments()] for kind in lines}
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_a_result_shows_utilisation_and_loads_at_the_positions():
+    ax = plot_result(max_flow(SPUR))
+    assert drawn(ax) == {"under 50% full": [((0, 0), (1, 0))], "full": [((0, 0), (0, 1))]}
+    assert "box\n5 / 7" in [text.get_text() for text in ax.texts]
+    assert "processes: load / capacity" in legend(ax)
+
+
+@pytest.mark.parametrize("demand", [0, ("s", "t")])
+def test_a_demand_is_split_where_it_is_processed(demand):
+    _, given = plt.subplots()
+    ax = plot_result(max_flow(SPUR), given, demand=demand)
+    assert ax is given
+    assert drawn(ax)["unprocessed"] == [((0, 0), (0, 1))]
+    assert drawn(ax)["processed"] == [((0, 1), (0, 0)), ((0, 0), (1, 0))]
+
+
+@pytest.mark.parametrize("demand", [1, -1, "s", ("t", "s")])
+def test_an_unknown_demand_is_refused(demand):
+    with pytest.raises(InputError, match="there is no demand"):
+        plot_result(max_flow(SPUR), demand=demand)
+
+
+def test_labels_do_not_collide_in_a_small_frame_and_bought_nodes_keep_theirs():
+    result = min_purchase(read("sndlib:geant"))
+    ax = plot_result(result, plt.subplots(figsize=(6, 4))[1])
+    ax.figure.draw_without_rendering()
+    texts = [text for text in ax.texts if text.get_text()]
+    assert not any(
+        a.get_window_extent().overlaps(b.get_window_extent()) for a, b in itertools.combinations(texts, 2)
+    )
+    assert set(result.purchased) <= {text.get_text().partition("\n")[0] for text in texts}
+    assert f"labels without room: {22 - len(texts)}" in legend(ax)
+
+
+@pytest.mark.parametrize("positions", [None, [(0, 0)] * 4, [(0, 0), (0, 0), (5, 5), (np.nan, np.nan)]])
+def test_every_node_gets_a_place_of_its_own(positions):
+    points = node_points(Instance.build([(0, 1, 1), (2, 3, 1)], [], {}, positions=positions))
+    assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(points, 2)) > 0.02 * np.ptp(points)
+
+
+def test_parallel_and_opposite_links_lie_side_by_side():
+    bends = link_bends(Instance.build([(0, 1, 1), (1, 0, 1), (1, 2, 1)], [], {}, directed=True))
+    assert bends[0] == bends[1] != 0 and bends[2] == 0
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")])
+@pytest.mark.filterwarnings("error")
+def test_names_stay_text_and_a_picture_is_reproducible(tmp_path, suffix, start):
+    instance = Instance.build([(r"$\frac$", "<東京>\x01", 1)], [], {}, name=r"$\nope{$", directed=True)
+    for name in "ab":
+        save(plot_instance(instance), tmp_path / f"{name}.{suffix}")
+    content = (tmp_path / f"a.{suffix}").read_bytes()
+    assert content.startswith(start) and content == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+@pytest.mark.parametrize("graph", [nx.Graph(), nx.empty_graph(1), nx.Graph([(0, 0), (0, 1)])])
+@pytest.mark.filterwarnings("error")
+def test_the_smallest_networks(graph):
+    assert len(plot_instance(Instance.from_networkx(graph)).texts) == len(graph)
+
+
+def test_an_unknown_kind_of_picture_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"must end in \.png, \.svg or \.pdf"):
+        save(plot_instance(SPUR), tmp_path / "spur.doc")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_sweep_shows_each_method_and_the_ceiling():
+    ax = plot_sweep(budget_sweep(SPUR, [0, 1], ["enumerate"]))
+    assert ax.lines[0].get_xydata().tolist() == [[0, 0], [1, 5]]
+    assert legend(ax) == ["enumerate", "total demand", "all nodes bought"]
+
+
+def test_brief_numbers():
+    assert [brief(x) for x in (0, 0.25, 999.9, 790_000, 1e20)] == ["0", "0.25", "1k", "790k", "1e+20"]
