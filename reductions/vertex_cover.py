@@ -63,5 +63,5 @@ VERTEX_COVER = Reduction(
         Hardness("1.36", "NP", "Dinur and Safra 2005"),
         Hardness("2 - epsilon", "Unique Games", "Khot and Regev 2008"),
     ),
-    method="mip",
+    method="benders",
 )

@@ -2,7 +2,9 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 from toolkit.errors import InputError
@@ -21,7 +23,8 @@ __all__ = [
 ]
 
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_INTEGER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.0+)?|-?[0-9](\.[0-9]+)?[eE]\+(0[0-9]|1[0-7])")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|REF!|VALUE!|NUM!|NAME\?)")
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -46,39 +49,54 @@ class Row(NamedTuple):
 def read_rows(path: PathLike, encoding: str | None) -> tuple[list[Row], list[str]]:
     """The rows of a file without empty ones and comments (# or %), and the notices from decoding it."""
     text, notices = read_text_with_notices(path, encoding)
-    lines = (line.replace("\xa0", " ").strip() for line in text.split("\n"))
+    lines = map(str.strip, unicodedata.normalize("NFC", text).replace("\xa0", " ").split("\n"))
     rows = [
         Row(f"{path}, line {number}", line)
         for number, line in enumerate(lines, start=1)
-        if line.strip(',;" \t') and not line.startswith(("#", "%", "sep="))
+        if line.strip(',;" \t') and not _is_comment(line)
     ]
     if not rows:
         raise InputError(f"{path}: the file is empty")
     if re.match(r'<|\[\s*(\[|$)|\{\s*("[^"]*"\s*:|$)|graph\s*\[', rows[0].text):
         raise InputError(f"{path}: this looks like JSON, XML or GML, which the reductions do not read")
+    for row in rows:
+        if _SPREADSHEET_ERROR.search(row.text):
+            raise row.error("a spreadsheet error stands in place of a value")
     return rows, notices
 
 
+def _is_comment(line: str) -> bool:
+    return line.startswith(("#", "%", "```", "sep=")) and not _SPREADSHEET_ERROR.match(line)
+
+
 def split_fields(rows: Sequence[Row]) -> list[list[str]]:
-    """Each row's fields, split at tabs, semicolons or commas if the file has them, else at spaces."""
+    """Each row's fields, split at the tab, semicolon or comma that most rows have, or else at spaces.
+
+    An empty cell is an empty field, unless it ends its row.
+    """
     unquoted = [re.sub(r'"[^"]*"', "", row.text) for row in rows]
-    delimiter = next((mark for mark in "\t;," if any(mark in text for text in unquoted)), None)
-    if delimiter is None:
+    delimiter = max("\t;,", key=lambda mark: sum(mark in text for text in unquoted))
+    if not any(delimiter in text for text in unquoted):
         return [[quoted or bare for quoted, bare in _QUOTED_OR_BARE.findall(row.text)] for row in rows]
-    return [[field for cell in _cells(row, delimiter) for field in _numbers_apart(cell)] for row in rows]
+    return [_cells(row, delimiter) for row in rows]
 
 
 def _cells(row: Row, delimiter: str) -> list[str]:
     try:
-        return next(csv.reader([row.text], delimiter=delimiter, skipinitialspace=True))
+        cells = next(csv.reader([row.text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
         raise row.error(str(error)) from None
+    if row.text.count('"') % 2:
+        raise row.error("a quotation mark is not closed on this line")
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [field for cell in cells for field in _numbers_apart(cell)]
 
 
 def _numbers_apart(cell: str) -> list[str]:
-    """A cell such as `New York` is one field, but `1 2` is two, and an empty one is none."""
+    """A cell such as `New York` is one field, but `1 2` is two."""
     words = cell.split()
-    return words if all(map(is_number, words)) else [cell.strip()]
+    return words if words and all(map(is_whole, words)) else [cell.strip()]
 
 
 def is_number(field: str) -> bool:
@@ -90,8 +108,11 @@ def is_whole(field: str) -> bool:
 
 
 def label_of(field: str) -> int | str:
-    """An integer where that loses nothing: `7` is 7, but `007` stays text."""
-    return int(field) if _INTEGER.fullmatch(field) else field
+    """An integer, also as programs write one: `7`, `7.0` and `7E+00` are 7, but `007` and `7.5` stay text."""
+    digits = unicodedata.normalize("NFKC", field) if field.isdecimal() else field
+    if _INTEGER.fullmatch(digits) and (number := Decimal(digits)) == int(number):
+        return int(number)
+    return field
 
 
 def check_layout(layout: str | None, layouts: Sequence[str]) -> None:
@@ -101,7 +122,7 @@ def check_layout(layout: str | None, layouts: Sequence[str]) -> None:
 
 def refuse_possible_title(rows: Sequence[Row], fields: Sequence[Sequence[str]], layout: str) -> None:
     """A line of words above nothing but numbers may be a title or data, and the answers differ."""
-    below = [field for row in fields[1:] for field in row]
+    below = [field for row in fields[1:] for field in row if field]
     if below and all(map(is_number, below)) and not any(map(is_number, fields[0])):
         raise rows[0].error(
             f"words above rows of numbers: start the line with # if it is a title, "

@@ -114,7 +114,7 @@ def _one_set_a_line(rows: Sequence[Row], *, detected: bool) -> SetSystem:
                 raise row.error("this is the header of a graph, not a set (--format lines reads it as one)")
         if names is None:
             refuse_possible_title(rows, fields, "lines")
-    sets = [list(map(label_of, elements)) for elements in fields]
+    sets = [[label_of(field) for field in elements if field] for elements in fields]
     return SetSystem.of(dict(zip(names or range(1, len(sets) + 1), sets, strict=True)))
 
 

@@ -28,6 +28,8 @@ def read(tmp_path):
         "% edges\n1\t2\n2\t3\n",
         "Links of a path\n Source ; Target ;Weight\n1;2;1,5\n2;3;2\n;;\n",
         "from,to\n1,2\n2,3\n",
+        ",note,to,from\n0,a\tb,2,1\n1,,3,2\n",
+        "```\n1.0 2\n2.000000e+00 \uff13\n```\n",
         "1 2 {}\n2 3 {'weight': 2, 'colour': 'red'}\n",
     ],
 )
@@ -89,6 +91,11 @@ def test_complement(read):
         ("1 2\n", "counted", "expected the counts"),
         ("1 2\n2 3 4 5\n", None, "line 2: expected two vertices"),
         ("My graph\n1 2\n", None, "line 1: words above rows of numbers"),
+        ("a,b,1\n,b,1\n", None, "line 2: expected two vertices"),
+        ("from,to,weight\na,b,1\nTotal,,1\n", None, "line 3: expected two vertices"),
+        ("\tfrom\tto\n0\ta\tb\n", None, "line 2: expected two vertices"),
+        ('a,b\n"two\nlines",b\n', None, "line 2: a quotation mark is not closed"),
+        ("1 2\n#DIV/0! 3\n", None, "line 2: a spreadsheet error"),
         ("<graphml/>", None, "XML"),
     ],
 )
