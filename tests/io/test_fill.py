@@ -89,6 +89,13 @@ def test_networks_with_nothing_to_carry(graph):
     assert Instance.from_networkx(graph).demand_count == 0
 
 
+def test_gravity_over_the_whole_range_of_capacities():
+    graph = nx.Graph([(0, 1, {"capacity": 1e90}), (1, 2, {"capacity": 1e-70})])
+    instance = Instance.from_networkx(graph)
+    crossing = sum(amount for source, sink, amount in instance.demands() if 2 in (source, sink))
+    assert 0.99e-70 < crossing <= 1e-70
+
+
 def test_on_abilene_both_links_and_nodes_matter():
     instance = read("sndlib:abilene")
     assert min_purchase(instance).value == 4

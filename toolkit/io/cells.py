@@ -67,6 +67,8 @@ class Numbers:
 
     def plain(self, cell: str, place: str) -> str:
         """The cell with a decimal point and no grouping. The caller refuses what is no number."""
+        if cell.replace(self._mark, "", 1).isdecimal():  # the usual case, and quicker
+            return cell.replace(",", ".")
         if _PATTERNS[self._mark].fullmatch(cell):
             return cell.translate(_TO_PLAIN[self._mark])
         if any(pattern.fullmatch(cell) for pattern in _PATTERNS.values()):

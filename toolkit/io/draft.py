@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
@@ -19,7 +20,8 @@ MISSING = math.nan
 Pair = tuple[int, int, float]
 
 _UNLIMITED = ("inf", "+inf", "infinity", "+infinity", "unlimited", "∞")
-_SAFE_DIGITS = 15  # a double holds any decimal this short
+_TYPED = (str, int, Decimal)
+_ORDINARY = re.compile(r"[0-9]{1,15}|(?=.{3,16}$)[0-9]+\.[0-9]+")  # a double holds any 15 digits
 
 
 @dataclass
@@ -129,20 +131,21 @@ class Draft:
 
     def number(self, value: object, place: str, *, unlimited: bool = False) -> float:
         """A typed number as a double, remembering it if the double does not read back as typed."""
-        if not isinstance(value, str | int | Decimal):
+        if type(value) in _TYPED and _ORDINARY.fullmatch(text := str(value)):
+            return float(text)
+        if not isinstance(value, _TYPED):
             return quantity(value, place, unlimited=unlimited)
         if isinstance(value, str) and value.strip().lower() in _UNLIMITED:
             return quantity(math.inf, place, unlimited=unlimited)
         number = quantity(value, place, unlimited=True)
-        if number in (0, math.inf) or len(str(value)) > _SAFE_DIGITS:
-            try:
-                differs = Decimal(value) != Decimal(repr(number))
-            except InvalidOperation:
-                differs = True
-            if differs and number in (0, math.inf):
-                raise InputError(f"{place} must be 0 or between {SMALLEST:g} and {LARGEST:g}, but is {value}")
-            if differs:
-                self.rounded.append(f"{place} {value} is read as {show_exactly(number)}")
+        try:
+            differs = Decimal(value) != Decimal(repr(number))
+        except InvalidOperation:
+            differs = True
+        if differs and number in (0, math.inf):
+            raise InputError(f"{place} must be 0 or between {SMALLEST:g} and {LARGEST:g}, but is {value}")
+        if differs:
+            self.rounded.append(f"{place} {value} is read as {show_exactly(number)}")
         return quantity(number, place, unlimited=unlimited) if number == math.inf else number
 
     def _unknown(self, node: object, place: str) -> InputError:

@@ -4,6 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
+from toolkit.errors import InputError
 from toolkit.instance import Instance
 from toolkit.io import limits
 from toolkit.io.plan import Plan
@@ -12,6 +13,7 @@ from toolkit.quantities import Floats, Mask
 __all__ = ["fitting_scale", "gravity_demands", "link_capacity", "processing_capacity"]
 
 _LEAST_PURCHASE = 4  # nodes, unless one node sends or receives too much for that
+_HEAVIEST = 1e6  # smallest links: one absurd capacity must not drown every other demand
 _MARGIN = 1 + 1e-9  # more than the rounding error of any load
 
 
@@ -43,7 +45,11 @@ def gravity_demands(instance: Instance, *, fit_links: bool, fit_nodes: bool) -> 
     nodes too.
     """
     count = instance.node_count
-    limits.check_count(count * (count - 1), limits.MAX_DEMANDS, "pairs of nodes", "gravity demands")
+    if count * (count - 1) > limits.MAX_DEMANDS:
+        raise InputError(
+            f"gravity demands between {count:,} nodes would pass the limit of {limits.MAX_DEMANDS:,}: "
+            "give --demands"
+        )
     sources, sinks = np.nonzero(~np.eye(count, dtype=bool))
     weights = _weights(instance)
     instance = instance.replace(sources=sources, sinks=sinks, amounts=weights[sources] * weights[sinks])
@@ -72,7 +78,7 @@ def _weights(instance: Instance) -> Floats:
     widths = np.minimum(capacities, finite.max()) / finite.min() if finite.size else np.sign(capacities)
     weights = np.zeros(instance.node_count)
     for ends in (instance.tails, instance.heads):
-        np.add.at(weights, ends, widths)
+        np.add.at(weights, ends, np.minimum(widths, _HEAVIEST))
     return weights
 
 
