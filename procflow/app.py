@@ -1,21 +1,26 @@
 """The table of commands, and the one place where an error becomes a message and an exit status."""
 
+import io
 import sys
 
 import typer
 
+from procflow.campaign import campaign
+from procflow.check import check
 from procflow.console import complain
 from procflow.convert import convert
+from procflow.hunt import hunt
 from procflow.info import info
 from procflow.purchase import purchase
 from procflow.reduce import reduce
 from procflow.route import route
 from procflow.sweep import sweep
+from procflow.verify import verify
 from toolkit import InputError, ProcflowError
 
 __all__ = ["app", "main"]
 
-COMMANDS = [route, purchase, sweep, reduce, info, convert]
+COMMANDS = [route, purchase, verify, check, hunt, campaign, sweep, reduce, info, convert]
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -37,6 +42,10 @@ def procflow() -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # a node's name may not fit the terminal's code page
     try:
         app(prog_name="procflow")
     except ProcflowError as error:

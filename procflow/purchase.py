@@ -7,7 +7,7 @@ import typer
 import toolkit
 from procflow.console import JsonFlag
 from procflow.instance_input import takes_instance
-from procflow.outputs import FullFlag, Outputs
+from procflow.outputs import CertificatePath, FullFlag, Outputs, PlotDemand, PlotPath
 from procflow.solving import TimeLimit, supervised
 from toolkit import Instance
 from toolkit.methods import methods_for
@@ -33,6 +33,9 @@ def purchase(
         bool, typer.Option(help="Re-route an approximation's nodes and drop needless ones.")
     ] = True,
     time_limit: TimeLimit = None,
+    certificate: CertificatePath = None,
+    plot: PlotPath = None,
+    plot_demand: PlotDemand = None,
     full: FullFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -40,11 +43,12 @@ def purchase(
 
     Example: procflow purchase sndlib:abilene --budget 2
     """
-    outputs = Outputs(as_json, full)
+    outputs = Outputs(as_json, full, certificate, plot, plot_demand)
+    outputs.check(instance)
     with supervised() as control:
         options = {"solver": solver, "seed": seed, "polish": polish, "time_limit": time_limit, **control}
         if budget is None:
             result = toolkit.min_purchase(instance, method, delta=delta, **options)
         else:
             result = toolkit.budgeted_purchase(instance, budget, method, **options)
-    outputs.deliver(result)
+    outputs.deliver(result, time_limit)

@@ -9,7 +9,7 @@ import typer
 import toolkit
 from procflow.console import JsonFlag
 from procflow.instance_input import takes_instance
-from procflow.outputs import FullFlag, Outputs
+from procflow.outputs import CertificatePath, FullFlag, Outputs, PlotDemand, PlotPath
 from procflow.solving import TimeLimit, supervised
 from toolkit import InputError, Instance
 from toolkit.instance import NodeId
@@ -35,6 +35,9 @@ def route(
     link_weight: Annotated[float, typer.Option(metavar="W", help="The weight of links in congestion.")] = 1.0,
     node_weight: Annotated[float, typer.Option(metavar="W", help="The weight of nodes in congestion.")] = 1.0,
     time_limit: TimeLimit = None,
+    certificate: CertificatePath = None,
+    plot: PlotPath = None,
+    plot_demand: PlotDemand = None,
     full: FullFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -42,7 +45,10 @@ def route(
 
     Example: procflow route sndlib:abilene --only KSCYng,WASHng
     """
-    outputs = Outputs(as_json, full)
+    outputs = Outputs(as_json, full, certificate, plot, plot_demand)
+    outputs.check(instance)
+    if certificate is not None and objective != "throughput":
+        raise InputError(f"--certificate covers the throughput objective, not {objective}")
     chosen = None if only is None else _named_nodes(instance, only)
     with supervised() as control:
         result = toolkit.max_flow(
@@ -56,7 +62,7 @@ def route(
             time_limit=time_limit,
             **control,
         )
-    outputs.deliver(result)
+    outputs.deliver(result, time_limit)
 
 
 def _named_nodes(instance: Instance, names: str) -> list[NodeId]:

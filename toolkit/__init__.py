@@ -1,18 +1,21 @@
 """Multi-commodity flow with in-network processing: read an instance, solve it, print the result."""
 
+from toolkit.certificates.certificate import Certificate, CorrectionWarning
 from toolkit.errors import InfeasibleResultError, InputError, ProcflowError, SolverError
 from toolkit.feasibility import check_result, check_walks
 from toolkit.instance import Instance
 from toolkit.io.reading import read
 from toolkit.io.writing import write
 from toolkit.methods import METHODS
-from toolkit.problems import budgeted_purchase, max_flow, min_purchase, purchase_relaxation
+from toolkit.problems import budgeted_purchase, certify, max_flow, min_purchase, purchase_relaxation
 from toolkit.result import Guarantee, Result, Walk
 from toolkit.sweep import Sweep, budget_sweep
 from toolkit.watch import Progress
 
 __all__ = [
     "METHODS",
+    "Certificate",
+    "CorrectionWarning",
     "Guarantee",
     "InfeasibleResultError",
     "InputError",
@@ -25,6 +28,7 @@ __all__ = [
     "Walk",
     "budget_sweep",
     "budgeted_purchase",
+    "certify",
     "check_result",
     "check_walks",
     "max_flow",

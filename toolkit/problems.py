@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from toolkit.certificates.certificate import Certificate
 from toolkit.errors import InputError
 from toolkit.instance import Instance, NodeId
 from toolkit.methods import nodes_for_sale
 from toolkit.quantities import Floats, quantity
 from toolkit.result import Problem, Result
 from toolkit.running import Control, run
-from toolkit.watch import Progress, Watch
+from toolkit.watch import Progress
 
 if TYPE_CHECKING:
     from toolkit.purchase.relaxation import Relaxation
 
-__all__ = ["OBJECTIVES", "budgeted_purchase", "max_flow", "min_purchase", "purchase_relaxation"]
+__all__ = ["OBJECTIVES", "budgeted_purchase", "certify", "max_flow", "min_purchase", "purchase_relaxation"]
 
 OBJECTIVES: tuple[Problem, ...] = ("throughput", "concurrent", "congestion")
 _ENUMERATE_UP_TO = 12  # nodes for sale: up to here a table of all sets beats starting a MIP solver
@@ -147,11 +148,30 @@ def purchase_relaxation(
     from toolkit.purchase.relaxation import relax
 
     _check_instance(instance)
-    watch = Watch(None if time_limit is None else quantity(time_limit, "the time limit", unlimited=True))
+    watch = Control(time_limit, None, None).watch()
     if budget is None:
         return relax(instance, watch)
     budget = quantity(budget, "the budget")
     return relax(instance.restricted_to(instance.costs <= budget), watch, budget)
+
+
+def certify(result: Result, *, time_limit: float | None = None, stop: Event | None = None) -> Certificate:
+    """A proof in rational numbers for a result of max flow (throughput) or of either purchase.
+
+    An optimal result gets its exact value, any other an interval. If the result turns out to be wrong, this
+    warns, and the certificate's `result` is the right one. A time limit widens the interval.
+
+    >>> spur = Instance.build([("s", "t", 9), ("s", "box", 9)], [("s", "t", 8)], {"box": 100})
+    >>> certify(max_flow(spur)).lower
+    Fraction(9, 2)
+    """
+    from toolkit.certificates.building import build_certificate
+
+    if not isinstance(result, Result):
+        raise InputError(f"expected a Result to certify, not {type(result).__name__}")
+    if result.problem in ("concurrent", "congestion"):
+        raise InputError(f"certificates cover throughput and purchase, not the {result.problem} objective")
+    return build_certificate(result, Control(time_limit, None, stop).watch())
 
 
 def _check_instance(instance: object) -> None:

@@ -26,6 +26,11 @@ class Control(NamedTuple):
     progress: Callable[[Progress], None] | None
     stop: Event | None
 
+    def watch(self) -> Watch:
+        """A watch that starts now."""
+        seconds = math.inf if self.time_limit is None else self.time_limit
+        return Watch(quantity(seconds, "the time limit", unlimited=True), self.progress, self.stop)
+
 
 def run(
     instance: Instance,
@@ -42,11 +47,8 @@ def run(
     arguments = {name: options[name] for name in method.options if name in options} | (
         {} if budget is None else {"budget": budget}
     )
-    time_limit = (
-        None if control.time_limit is None else quantity(control.time_limit, "the time limit", unlimited=True)
-    )
     _compile(method.name == "mwu")
-    watch = Watch(time_limit, control.progress, control.stop)
+    watch = control.watch()
     answer = algorithm(instance if only is None else instance.restricted_to(only), watch, **arguments)
     stopped = watch.expired
 

@@ -1,12 +1,15 @@
 """Exact purchase by Benders decomposition: a small MIP picks nodes, and routing them yields a cut."""
 
+from functools import partial
+
 import numpy as np
 
 from toolkit.answer import Answer
 from toolkit.instance import Instance
 from toolkit.purchase.choice import LEAST_COEFFICIENT, Choice
+from toolkit.purchase.detours import needed_groups
 from toolkit.purchase.search import Search
-from toolkit.quantities import Ints
+from toolkit.quantities import Ints, Mask
 from toolkit.solvers import ProgramBuilder
 from toolkit.watch import Watch
 
@@ -25,7 +28,12 @@ def by_benders(instance: Instance, watch: Watch, *, solver: str, budget: float |
     search.start()
     search.cap_nodes()
     search.guess()
-    choice = Choice(search, _add_cuts)
+    if search.finished:
+        return search.answer()
+    groups = (
+        np.zeros((0, search.costs.for_sale.sum()), dtype=bool) if search.budgeted else needed_groups(search)
+    )
+    choice = Choice(search, partial(_add_cuts, groups))
     while not search.finished and (relaxed := choice.relax()) is not None:
         shares, promised = relaxed
         search.evaluate(shares)
@@ -34,7 +42,11 @@ def by_benders(instance: Instance, watch: Watch, *, solver: str, budget: float |
     return choice.run(solver, small=True)
 
 
-def _add_cuts(search: Search, builder: ProgramBuilder, buy: Ints, flow: Ints, scale: float) -> None:
+def _add_cuts(
+    groups: Mask, search: Search, builder: ProgramBuilder, buy: Ints, flow: Ints, scale: float
+) -> None:
+    group, member = groups.nonzero()
+    builder.add(builder.rows(len(groups), lower=1)[group], buy[member])
     table = search.cut_table() * scale
     table = table[table[:, 0] < search.ceiling * scale]
     constants, gains = table[:, 0], table[:, 1:]

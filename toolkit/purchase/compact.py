@@ -1,5 +1,7 @@
 """Exact purchase by one MIP: the two-layer flows, with processing at v at most C(v) x(v)."""
 
+import math
+
 import numpy as np
 
 from toolkit.answer import Answer
@@ -19,7 +21,10 @@ def by_compact_mip(instance: Instance, watch: Watch, *, solver: str, budget: flo
     search = Search(instance, watch, budget)
     search.start()
     search.guess()
-    return Choice(search, _add_flows).run(solver, small=False)
+    choice = Choice(search, _add_flows)
+    if watch.remaining < math.inf and not search.finished:
+        choice.relax()  # CBC often overruns a time limit, and is then killed before it gives any bound
+    return choice.run(solver, small=False)
 
 
 def _add_flows(search: Search, builder: ProgramBuilder, buy: Ints, flow: Ints, scale: float) -> None:

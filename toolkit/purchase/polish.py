@@ -4,7 +4,7 @@ import numpy as np
 
 from toolkit.answer import Answer
 from toolkit.purchase.search import TOLERANCE, Search
-from toolkit.quantities import Floats, Mask
+from toolkit.quantities import Mask
 from toolkit.result import Guarantee
 from toolkit.routing.flow import Flow
 from toolkit.routing.service import serving_flow
@@ -20,7 +20,6 @@ def approximate_answer(
         bought, flow = polished(search, bought, flow)
     if search.budgeted:
         bought = flow.processors(search.instance)
-    _tighten_by_knapsacks(search)
     return Answer(flow, search.answer().bound, bought, guarantee=guarantee)
 
 
@@ -45,16 +44,3 @@ def polished(search: Search, bought: Mask, flow: Flow) -> tuple[Mask, Flow]:
             if without is not None and without.total >= needed:
                 bought, flow = rest, without
     return flow.processors(instance), flow
-
-
-def _tighten_by_knapsacks(search: Search) -> None:
-    """Each cut bounds the optimum if nodes may be bought in part, in order of gain per cost."""
-    units = search.costs.units[search.costs.for_sale].astype(np.float64)
-    for constant, *row in search.cut_table().tolist():
-        gains: Floats = np.array(row)
-        order = np.argsort(-gains / units)[: np.count_nonzero(gains)]
-        spent, carried = np.r_[0, units[order].cumsum()], constant + np.r_[0, gains[order].cumsum()]
-        if search.budgeted:
-            search.tighten(ceiling=float(np.interp(float(search.allowance), spent, carried)))
-        else:
-            search.tighten(floor=int(np.ceil(np.interp(search.goal, carried, spent) * (1 - 1e-12))))

@@ -55,9 +55,11 @@ class Search:
 
     @property
     def finished(self) -> bool:
-        if self.budgeted:
-            return self.ceiling <= self.goal or self.watch.expired
-        return self.floor > self.allowance or bool(self._shortfall) or self.watch.expired
+        return self._proved or bool(self._shortfall) or self.watch.expired
+
+    @property
+    def _proved(self) -> bool:
+        return self.ceiling <= self.goal if self.budgeted else self.floor > self.allowance
 
     def start(self) -> None:
         """Evaluate all nodes together, which caps the flow and shows whether a min purchase exists."""
@@ -140,6 +142,8 @@ class Search:
     def answer(self) -> Answer:
         if self._shortfall:
             return Answer(None, math.inf, notes=self._shortfall)
+        if not self._proved:
+            self._tighten_by_knapsacks()
         return Answer(self.flow, self._bound(self.ceiling, self.floor), self.best)
 
     def _offer(self, flow: Flow | None, total: float) -> None:
@@ -153,6 +157,17 @@ class Search:
             else:
                 self._value, self.allowance = float(cost * self.costs.unit), cost - 1
             self.report()
+
+    def _tighten_by_knapsacks(self) -> None:
+        """Each cut bounds the optimum if nodes may be bought in part, in order of gain per cost."""
+        units = self.costs.units[self.costs.for_sale].astype(np.float64)
+        for row in self.cut_table():
+            order = np.argsort(-row[1:] / units)[: np.count_nonzero(row[1:])]
+            spent, carried = np.r_[0, units[order].cumsum()], np.r_[row[0], row[1:][order]].cumsum()
+            if self.budgeted:
+                self.tighten(ceiling=float(np.interp(float(self.allowance), spent, carried)))
+            else:
+                self.tighten(floor=math.ceil(np.interp(self.goal, carried, spent) * (1 - 1e-12)))
 
     def _bound(self, ceiling: float, floor: int) -> float:
         if self.budgeted:

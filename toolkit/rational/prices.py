@@ -66,7 +66,7 @@ def rationalise(prices: Floats) -> dict[int, Fraction]:
 class RationalPrices:
     """Non-negative prices of resources, held as whole multiples of `1 / denominator`.
 
-    Distances are cut off at 1, where a walk stops paying.
+    Prices and distances are cut off at 1, where a walk stops paying.
     """
 
     def __init__(self, network: RationalNetwork, prices: Mapping[int, Fraction]) -> None:
@@ -75,7 +75,9 @@ class RationalPrices:
         self.whole = [0] * len(network.limits)
         for resource, price in prices.items():
             if network.limits[resource] is not None:
-                self.whole[resource] = price.numerator * (self.denominator // price.denominator)
+                self.whole[resource] = min(
+                    price.numerator * (self.denominator // price.denominator), self.denominator
+                )
         self._trees: dict[tuple[int, bool], _Tree] = {}
 
     @cached_property
@@ -126,7 +128,7 @@ class RationalPrices:
     @cached_property
     def _tables(self) -> tuple[NDArray[Any], ...]:
         instance, tables = self.network.instance, []
-        kind = np.int64 if max(self.denominator, *self.whole) < 2**60 else object
+        kind = np.int64 if self.denominator < 2**60 else object
         for ends, forward in ((instance.sources, True), (instance.sinks, False)):
             roots, rows = np.unique(ends, return_inverse=True)
             distances = [self._tree(root, forward)[0] for root in roots.tolist()]

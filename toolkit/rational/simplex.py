@@ -116,9 +116,7 @@ class _Simplex:
 
     def _paying_route(self, prices: RationalPrices) -> Route | None:
         for node in self.random.sample(self.open_nodes, len(self.open_nodes)):
-            paying = np.flatnonzero(
-                prices.margins(node) > min(prices.denominator, prices.whole[self.network.first_node + node])
-            )
+            paying = np.flatnonzero(prices.margins(node) > prices.whole[self.network.first_node + node])
             if len(paying):
                 demand = int(self.random.choice(paying))
                 return Route(demand, 0, prices.walk(demand, node), node)

@@ -27,7 +27,7 @@ class PriceBound(NamedTuple):
     constant: float
     gains: Floats
 
-    def at(self, chosen: Mask) -> float:
+    def at(self, chosen: Mask | Floats) -> float:
         return self.constant + float(self.gains @ chosen)
 
 

@@ -55,6 +55,8 @@ def solve_with_highs(
     is_mip = bool(program.integer.any())
     highs = new_highs(
         time_limit=float(seconds),
+        # On large flow LPs the interior point method is about ten times faster than simplex.
+        solver="ipx" if not (is_mip or plain) and program.matrix.nnz > 20_000 else "choose",
         presolve="off" if plain else "choose",
         # The defaults cannot tell all of the demand from nearly all of it.
         mip_rel_gap=0.0,

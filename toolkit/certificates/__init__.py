@@ -1,0 +1,1 @@
+"""Certificates: an answer together with its proof in rational numbers."""

@@ -1,0 +1,95 @@
+"""A certificate and its file. docs/certificates.md describes the format."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from toolkit.instance import Instance, NodeId
+from toolkit.io.files import PathLike, write_text
+from toolkit.io.node_link import to_document
+from toolkit.quantities import exact
+from toolkit.result import Result
+
+__all__ = ["Certificate", "CorrectionWarning", "exact_document"]
+
+FORMAT_VERSION = 1
+
+
+class CorrectionWarning(UserWarning):
+    """Exact arithmetic overturned the result that was to be certified."""
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """The proved claim that the optimum lies between `lower` and `upper`, or that there is no solution.
+
+    Attributes
+    ----------
+    result
+        The result that was certified, or its correction if the proof found it wrong.
+    lower, upper
+        Both None if `infeasible`.
+    purchased
+        For a purchase, the nodes that achieve the claim.
+    proof
+        The walks, prices, caps and tree, as they are written.
+    """
+
+    result: Result
+    lower: Fraction | None
+    upper: Fraction | None
+    purchased: list[NodeId] | None
+    proof: dict[str, Any]
+
+    @property
+    def infeasible(self) -> bool:
+        return self.lower is None
+
+    @property
+    def exact(self) -> bool:
+        """Whether the claim is a single number, or infeasibility."""
+        return self.lower == self.upper
+
+    def to_dict(self) -> dict[str, Any]:
+        result = self.result
+        claim = {
+            "problem": "max-flow" if result.problem == "throughput" else result.problem,
+            "only": result.only,
+            "budget": None if result.budget is None else str(exact(result.budget)),
+            "infeasible": self.infeasible,
+            "lower": None if self.lower is None else str(self.lower),
+            "upper": None if self.upper is None else str(self.upper),
+            "purchased": self.purchased,
+        }
+        return {
+            "format": "procflow-certificate",
+            "format_version": FORMAT_VERSION,
+            "claim": claim,
+            "instance": exact_document(result.instance),
+            "proof": self.proof,
+        }
+
+    def write(self, path: PathLike) -> None:
+        fields = (
+            f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in self.to_dict().items()
+        )
+        write_text(path, "{\n" + ",\n".join(fields) + "\n}\n")
+
+    def __str__(self) -> str:
+        if self.infeasible:
+            return "infeasible"
+        return f"optimum = {self.lower}" if self.exact else f"{self.lower} <= optimum <= {self.upper}"
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.result.problem}, {self}>"
+
+
+def exact_document(instance: Instance) -> dict[str, Any]:
+    """The instance's JSON form without positions, and with decimals as text, which no parser will round."""
+    document = to_document(instance.replace(positions=None))
+    for entry in (*document["nodes"], *document["edges"], *document["graph"]["demands"]):
+        entry.update({key: repr(value) for key, value in entry.items() if isinstance(value, float)})
+    return document

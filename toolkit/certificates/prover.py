@@ -1,0 +1,106 @@
+"""Sets of nodes routed in exact arithmetic: the best one so far, and a cut from each."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from toolkit.certificates.pool import Pool
+from toolkit.errors import SolverError
+from toolkit.instance import Instance
+from toolkit.purchase.costs import Costs
+from toolkit.quantities import Floats, Mask
+from toolkit.rational.prices import RationalNetwork, RationalPrices, rationalise
+from toolkit.rational.simplex import rational_max_flow
+from toolkit.routing.flow import Route
+from toolkit.routing.network import limits_of
+from toolkit.routing.packing import Packing
+from toolkit.routing.prices import PriceBound, price_bound
+from toolkit.routing.walk_lp import WalkLP
+from toolkit.watch import Watch
+
+__all__ = ["Prover"]
+
+
+class Prover:
+    """The exact counterpart of `Search`. Floating point proposes here, and fractions decide.
+
+    Attributes
+    ----------
+    routes, flow
+        The best exact routing so far and its total. In a min purchase, None until one serves every demand.
+    allowance
+        The most that a better set may cost, in the units of `costs`.
+    cuts
+        Each usable price vector's place in the pool, with its bound in floating point.
+    """
+
+    def __init__(self, instance: Instance, budget: float | None) -> None:
+        self.instance, self.budgeted = instance, budget is not None
+        self.costs, self.network = Costs(instance, budget), RationalNetwork(instance)
+        self.lp, self.limits = WalkLP(instance, Watch()), limits_of(instance)
+        self.limits[self.lp.nodes] = np.minimum(instance.processing, instance.total_demand)
+        self.pool = Pool(
+            self.network, {v: int(self.costs.units[v]) for v in np.flatnonzero(instance.processing).tolist()}
+        )
+        self.allowance = self.costs.budget
+        self.routes: list[Route] | None = [] if self.budgeted else None
+        self.flow = Fraction(0)
+        self.cuts: list[tuple[int, PriceBound]] = []
+        self._exact_cuts: dict[bytes, int] = {}
+
+    @property
+    def goal(self) -> float:
+        """The flow that a better set must pass or, in a min purchase, reach."""
+        return float(self.flow) if self.budgeted else self.instance.total_demand
+
+    def rules_out(self, cap: Fraction) -> bool:
+        """Whether no set whose flow is at most `cap` can be better."""
+        return cap <= self.flow if self.budgeted else cap < self.network.total_demand
+
+    def processors(self, routes: list[Route]) -> Mask:
+        return np.isin(np.arange(self.instance.node_count), [route.node for route in routes])
+
+    def offer(self, routes: list[Route], flow: Fraction) -> None:
+        """Keep an exactly feasible routing if it is the best."""
+        cost = self.costs.of(self.processors(routes))
+        if cost <= self.allowance and not self.rules_out(flow):
+            self.routes, self.flow = routes, flow
+            self.allowance = self.allowance if self.budgeted else cost - 1
+
+    def cap_nodes(self, watch: Watch) -> None:
+        """Prove the caps F({v}) that `Search.cap_nodes` uses."""
+        for node in np.flatnonzero(self.costs.for_sale).tolist():
+            at = self.instance.link_count + node
+            if not watch.expired:
+                packing = self._pack(np.arange(self.instance.node_count) == node)
+                if packing.flow.total < self.limits[at] * (1 - 1e-6):
+                    self.limits[at] = self.pool.cap(
+                        node, RationalPrices(self.network, rationalise(packing.prices))
+                    )
+        self._exact_cuts.clear()
+
+    def estimate(self, shares: Mask | Floats) -> float:
+        """Route in floating point, add the cut of the rounded prices, and return the flow."""
+        packing = self._pack(shares)
+        self.add_cut(RationalPrices(self.network, rationalise(packing.prices)))
+        return packing.flow.total
+
+    def settle(self, chosen: Mask) -> int:
+        """Route a set exactly and offer it. Returns the price vector whose bound is tight there."""
+        if (key := chosen.tobytes()) not in self._exact_cuts:
+            routing = rational_max_flow(self.network, chosen, self._pack(chosen), Watch())
+            if routing is None:
+                raise SolverError("the exact simplex method found no feasible basis")
+            self.offer(routing.routes, routing.value)
+            self._exact_cuts[key] = self.add_cut(routing.prices)
+        return self._exact_cuts[key]
+
+    def add_cut(self, prices: RationalPrices) -> int:
+        rounded = np.array([price / prices.denominator for price in prices.whole])
+        self.cuts.append((self.pool.add(prices), price_bound(self.lp.network, self.limits, rounded)))
+        return self.cuts[-1][0]
+
+    def _pack(self, shares: Mask | Floats) -> Packing:
+        limits = self.limits.copy()
+        limits[self.lp.nodes] *= shares
+        return self.lp.pack(limits)

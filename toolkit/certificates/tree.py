@@ -1,0 +1,174 @@
+"""Branch and bound over buy / do not buy, until each leaf has a mix of cuts that rules its sets out."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from toolkit.certificates.pool import Mix
+from toolkit.certificates.prover import Prover
+from toolkit.quantities import Floats, Mask
+from toolkit.rational.prices import rationalise
+from toolkit.routing.packing import solver_scale
+from toolkit.solvers.max_min import MaxMinLP
+from toolkit.watch import Watch
+
+__all__ = ["Leaf", "Tree"]
+
+_TIE = 1e-10
+_MOST_TIES = 5000  # after so many, a tie that rounded prices cannot break is left to widen the interval
+
+
+class Leaf(NamedTuple):
+    """The sets that hold `bought` and any of `undecided`, with the mix of cuts that caps their flow."""
+
+    bought: Mask
+    undecided: Mask
+    mix: Mix
+
+
+class _Relaxed(NamedTuple):
+    """The LP over the cuts at one leaf: its bound, the share bought of each node, each cut's weight."""
+
+    bound: float
+    shares: Floats
+    weights: Floats
+
+
+class Tree:
+    """`steps` is the tree in preorder; `open_leaves` are those that may still hold a better set.
+
+    The LP only suggests where to branch and what to mix. A leaf is closed in exact arithmetic or not at all.
+    """
+
+    def __init__(self, prover: Prover) -> None:
+        self.prover = prover
+        self.steps: list[int | Mix] = []
+        self.open_leaves: list[Leaf] = []
+        costs, self._cost_scale = prover.costs.for_solver()
+        self._scale = solver_scale(prover.goal or prover.instance.total_demand)
+        self._lp, self._cut_count = MaxMinLP(costs), 0
+        self._estimates: dict[bytes, float] = {}
+        self._ties = 0
+        # Per direction and node: how far branching has lowered the bound in all, and how often it was tried.
+        self._falls = np.full((2, prover.instance.node_count), prover.goal * 1e-3)
+        self._tries = np.ones((2, prover.instance.node_count))
+
+    def grow(self, watch: Watch, *, root_only: bool) -> None:
+        """Build the tree. Whatever is unfinished when the watch expires becomes an open leaf."""
+        prover = self.prover
+        stack = [self._root(watch)]
+        origins: list[tuple[int, int, _Relaxed] | None] = [None]
+        while stack:
+            leaf, origin = stack.pop(), origins.pop()
+            if prover.costs.of(leaf.bought) > prover.allowance:
+                self.steps.append([])
+            elif root_only or watch.expired:
+                self._end(leaf, closed=False)
+            elif (relaxed := self._close(leaf, origin)) is not None:
+                node = self._branching_node(leaf, relaxed.shares)
+                this, mix = np.arange(len(leaf.bought)) == node, self._mix(relaxed) or leaf.mix
+                self.steps.append(node)
+                stack += [
+                    Leaf(bought, leaf.undecided & ~this, mix) for bought in (leaf.bought, leaf.bought | this)
+                ]
+                origins += [(0, node, relaxed), (1, node, relaxed)]
+
+    def cap(self, leaf: Leaf, allowance: int) -> Fraction:
+        """The exact cap on the flow of the leaf's sets that cost at most `allowance`; -1 if there are none."""
+        left = allowance - self.prover.costs.of(leaf.bought)
+        return (
+            Fraction(-1)
+            if left < 0
+            else self.prover.pool.leaf_cap(leaf.mix, leaf.bought, leaf.undecided, left)
+        )
+
+    def _root(self, watch: Watch) -> Leaf:
+        """The leaf of all sets, after adding cuts at its fractional optima for as long as they bite."""
+        prover = self.prover
+        root = Leaf(prover.costs.free, prover.costs.for_sale, [(prover.cuts[-1][0], Fraction(1))])
+        while prover.allowance >= 0 and root.undecided.any():
+            relaxed = self._relax(root)
+            root = root._replace(mix=self._mix(relaxed) or root.mix)
+            if watch.expired or not relaxed.weights.any() or relaxed.bound < prover.goal * (1 + _TIE):
+                break
+            prover.estimate(relaxed.shares)
+            if prover.cuts[-1][1].at(relaxed.shares) >= min(relaxed.bound, prover.instance.total_demand) * (
+                1 - 1e-3
+            ):
+                break
+        return root
+
+    def _close(self, leaf: Leaf, origin: tuple[int, int, _Relaxed] | None) -> _Relaxed | None:
+        """End the leaf and return None, or return its LP optimum to branch on."""
+        prover = self.prover
+        while True:
+            relaxed, cut_count = self._relax(leaf), len(prover.cuts)
+            if origin is not None:
+                self._learn(*origin, relaxed)
+                origin = None
+            tied = abs(relaxed.bound - prover.goal) <= prover.goal * _TIE
+            if (tied or relaxed.bound < prover.goal) and (mix := self._mix(relaxed)):
+                cap = self.cap(leaf._replace(mix=mix), prover.allowance)
+                self._ties += tied
+                if prover.rules_out(cap) or (
+                    prover.budgeted and self._ties > _MOST_TIES and cap <= prover.goal * (1 + _TIE)
+                ):
+                    return self._end(leaf._replace(mix=mix), closed=prover.rules_out(cap))
+            if not self._affordable(leaf).any():
+                return self._end(leaf._replace(mix=[(prover.settle(leaf.bought), Fraction(1))]), closed=True)
+            if (abs(relaxed.shares - relaxed.shares.round()) < 1e-7).all():
+                self._route(relaxed.shares > 0.5)
+            if prover.costs.of(leaf.bought) > prover.allowance:
+                return self._end(leaf._replace(mix=[]), closed=True)
+            if len(prover.cuts) == cut_count:
+                return relaxed
+
+    def _route(self, chosen: Mask) -> None:
+        """Route a set that the cuts do not rule out: first roughly, and exactly if it may be as good."""
+        if (key := chosen.tobytes()) not in self._estimates:
+            self._estimates[key] = self.prover.estimate(chosen)
+        if self._estimates[key] >= self.prover.goal * (1 - 1e-9):
+            self.prover.settle(chosen)
+
+    def _end(self, leaf: Leaf, *, closed: bool) -> None:
+        self.steps.append(leaf.mix)
+        if not closed:
+            self.open_leaves.append(leaf)
+
+    def _affordable(self, leaf: Leaf) -> Mask:
+        costs = self.prover.costs
+        affordable: Mask = leaf.undecided & (costs.units <= self.prover.allowance - costs.of(leaf.bought))
+        return affordable
+
+    def _relax(self, leaf: Leaf) -> _Relaxed:
+        prover, for_sale = self.prover, self.prover.costs.for_sale
+        total = prover.instance.total_demand
+        for _, cut in prover.cuts[self._cut_count :]:
+            gains = cut.gains.clip(max=max(total - cut.constant, 0)) * self._scale
+            self._lp.add_cut(
+                cut.constant * self._scale + gains @ prover.costs.free, gains[for_sale].clip(max=1e12)
+            )
+        self._cut_count, shares = len(prover.cuts), leaf.bought.astype(np.float64)
+        upper = leaf.bought | self._affordable(leaf)
+        solved = self._lp.solve(leaf.bought[for_sale], upper[for_sale], prover.allowance * self._cost_scale)
+        if solved is None:
+            return _Relaxed(np.inf, shares, np.zeros(0))
+        bound, shares[for_sale], weights = solved
+        return _Relaxed(bound / self._scale, shares, weights)
+
+    def _mix(self, relaxed: _Relaxed) -> Mix:
+        return [(self.prover.cuts[at][0], weight) for at, weight in rationalise(relaxed.weights).items()]
+
+    def _learn(self, buys: int, node: int, before: _Relaxed, after: _Relaxed) -> None:
+        if after.bound < before.bound < np.inf:
+            self._falls[buys, node] += (before.bound - after.bound) / max(
+                abs(buys - before.shares[node]), 1e-3
+            )
+        self._tries[buys, node] += 1
+
+    def _branching_node(self, leaf: Leaf, shares: Floats) -> int:
+        """The node that is expected, from earlier branchings, to lower the bound most on both sides."""
+        without, bought = self._falls / self._tries
+        scores = (without * shares) * (bought * (1 - shares)) + 1e-12 * self.prover.goal**2 * shares
+        return int(np.where(self._affordable(leaf), scores, -1).argmax())
