@@ -75,6 +75,9 @@ def split_fields(rows: Sequence[Row]) -> list[list[str]]:
     An empty cell is an empty field, unless it ends its row.
     """
     unquoted = [re.sub(r'"[^"]*"', "", row.text) for row in rows]
+    for row, text in zip(rows, unquoted, strict=True):
+        if '"' in text:
+            raise row.error("a quotation mark is not closed on this line")
     delimiter = max("\t;,", key=lambda mark: sum(mark in text for text in unquoted))
     if not any(delimiter in text for text in unquoted):
         return [[quoted or bare for quoted, bare in _QUOTED_OR_BARE.findall(row.text)] for row in rows]
@@ -86,8 +89,6 @@ def _cells(row: Row, delimiter: str) -> list[str]:
         cells = next(csv.reader([row.text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
         raise row.error(str(error)) from None
-    if row.text.count('"') % 2:
-        raise row.error("a quotation mark is not closed on this line")
     while cells and not cells[-1].strip():
         cells.pop()
     return [field for cell in cells for field in _numbers_apart(cell)]
