@@ -83,5 +83,4 @@ MAX_BISECTION = Reduction(
     budget=lambda problem: problem.half,
     value_map=value_map,
     hardness=(Hardness("any factor above 0.999", "NP", "from 0.997 in Berman and Karpinski 1999"),),
-    method="mip",
 )

@@ -56,5 +56,4 @@ MAX_CUT = Reduction(
     budget=lambda problem: len(problem.items),
     value_map=lambda problem, cut: 3 * len(problem.items) + 2 * cut,
     hardness=MAX_BISECTION.hardness,
-    method=MAX_BISECTION.method,
 )
