@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -20,7 +21,18 @@ from toolkit import InputError, ProcflowError
 
 __all__ = ["app", "main"]
 
-COMMANDS = [route, purchase, verify, check, hunt, campaign, sweep, reduce, info, convert]
+COMMANDS: list[Callable[..., None]] = [
+    route,
+    purchase,
+    verify,
+    check,
+    hunt,
+    campaign,
+    sweep,
+    reduce,
+    info,
+    convert,
+]
 
 app = typer.Typer(
     no_args_is_help=True,

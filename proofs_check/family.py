@@ -20,6 +20,8 @@ class Family:
         With every node bought, every demand can be met.
     unit_costs
         Every node costs 1.
+    ample_demands
+        Each demand asks for at least the total capacity of the links, so that no amount can bind.
     """
 
     directed: bool | None = None
@@ -28,12 +30,15 @@ class Family:
     one_source: bool = False
     feasible: bool = False
     unit_costs: bool = False
+    ample_demands: bool = False
     max_nodes: int = 6
     max_demands: int = 3
 
     def __post_init__(self) -> None:
         if self.max_nodes < self.min_nodes:
             raise InputError(f"max_nodes must be at least {self.min_nodes}, not {self.max_nodes}")
+        if self.feasible and self.ample_demands:
+            raise InputError("a family cannot be both feasible and of ample demands")
         if self.max_demands < 1:
             raise InputError(f"max_demands must be at least 1, not {self.max_demands}")
 
@@ -47,13 +52,21 @@ class Family:
 
     def __contains__(self, instance: Instance) -> bool:
         return (
+            self.min_nodes <= instance.node_count <= self.max_nodes
+            and 1 <= instance.demand_count <= self.max_demands
+            and self.admits(instance)
+        )
+
+    def admits(self, instance: Instance) -> bool:
+        """Whether an instance is of the right kind, whatever its size."""
+        return (
             self.directed in (None, instance.directed)
             and self.endpoint_processing in (None, instance.endpoint_processing)
-            and self.min_nodes <= instance.node_count <= self.max_nodes
-            and 1 <= instance.demand_count <= self.most_demands
+            and not (self.one_pair and instance.demand_count > 1)
             and not (instance.sources == instance.sinks).any()
             and not (self.one_source and len(set(instance.sources.tolist())) > 1)
             and not (self.unit_costs and (instance.costs != 1).any())
+            and not (self.ample_demands and (instance.amounts < instance.capacities.sum()).any())
             and not (self.feasible and toolkit.max_flow(instance).flow < instance.total_demand * (1 - 1e-9))
         )
 
@@ -64,5 +77,5 @@ class Family:
         return (
             f"{'feasible ' * self.feasible}{kind} instances of up to {self.max_nodes} nodes and {demands}"
             f"{' from one source' * self.one_source}{', at unit costs' * self.unit_costs}, "
-            f"{endpoints} endpoint processing"
+            f"{'with amounts too large to bind, ' * self.ample_demands}{endpoints} endpoint processing"
         )

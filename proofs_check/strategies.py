@@ -20,14 +20,18 @@ from toolkit import Instance
 
 __all__ = ["budgets", "cubic_graphs", "graphs", "instances", "members", "node_name", "set_systems"]
 
-CAPACITIES = st.sampled_from([1, 2, 3, 4, 3, 4, 5, 6, 8, 2.4, math.inf])
-PROCESSING = st.sampled_from([0, 1, 0, 0.5, 1, 2, 0.3])
-LARGE_PROCESSING = st.sampled_from([1, 2, 3, 4, 5, 8, math.inf])
-NARROW_CAPACITIES = st.sampled_from([1, 0.5, 1, 1.5])
-AMOUNTS = st.sampled_from([1, 2, 3, 4, 5, 6, 8, 10, 7.5])
+CAPACITIES = st.sampled_from([1, 2, 3, 1, 2, 4, 5, 6, 2.4, math.inf])
+PROCESSING = st.sampled_from([1, 0, 2, 1, 3, 0.5, 5, math.inf])
+AMOUNTS = st.sampled_from([1, 2, 3, 4, 5, 6, 8, 2.5])
 COSTS = st.sampled_from([1, 2, 3, 1, 2, 4, 5, 1.5, 0.1, 0])
 
+# Small processors on wide links, beside a large one behind narrow links: then links and nodes both bind.
+WIDE, NARROW = st.sampled_from([4, 5, 6, 8, 10, math.inf]), st.sampled_from([1, 0.5, 1.5, 2])
+SMALL, LARGE = st.sampled_from([1, 0.5, 0.3]), st.sampled_from([4, 5, 8, math.inf])
+
 Arc = tuple[int, int]
+# Links and their capacities; processing; demands and their amounts.
+Network = tuple[list[Arc], list[float], list[float], list[Arc], list[float]]
 
 
 def instances(**options: Any) -> st.SearchStrategy[Instance]:
@@ -48,10 +52,11 @@ def members(draw: st.DrawFn, family: Family) -> Instance:
     at_endpoints = family.endpoint_processing
     if at_endpoints is None:
         at_endpoints = count == 2 or draw(st.integers(0, 3)) < 3
-    arcs = _draw_arcs(draw, count, directed)
-    pairs = _draw_pairs(draw, family, _routes(count, arcs, directed))
-    amounts = [draw(AMOUNTS) for _ in pairs]
-    capacities, processing = _draw_limits(draw, count, arcs, pairs[0])
+    draw_network = _draw_spur if count > 2 and draw(st.integers(0, 3)) else _draw_plain
+    arcs, capacities, processing, pairs, amounts = draw_network(draw, family, count, directed)
+    if family.ample_demands:
+        capacities = [min(capacity, 10) for capacity in capacities]
+        amounts = [max(100, 10 * len(arcs))] * len(pairs)
     costs = [1 if family.unit_costs or not limit else draw(COSTS) for limit in processing]
 
     names = [node_name(node) for node in range(count)]
@@ -122,6 +127,29 @@ def _sizes(least: int, most: int) -> st.SearchStrategy[int]:
     return st.sampled_from([least, *(size for size in range(least + 1, most + 1) for _ in range(4))])
 
 
+def _draw_plain(draw: st.DrawFn, family: Family, count: int, directed: bool) -> Network:
+    arcs = _draw_arcs(draw, count, directed)
+    pairs = _draw_pairs(draw, family, _routes(count, arcs, directed))
+    capacities, processing = [draw(CAPACITIES) for _ in arcs], [draw(PROCESSING) for _ in range(count)]
+    return arcs, capacities, processing, pairs, [draw(AMOUNTS) for _ in pairs]
+
+
+def _draw_spur(draw: st.DrawFn, family: Family, count: int, directed: bool) -> Network:
+    """The last node is the large processor, on a detour of the first demand."""
+    last = count - 1
+    arcs = _draw_arcs(draw, last, directed)
+    routes = _routes(last, arcs, directed)
+    pairs = _draw_pairs(draw, family, routes)
+    source, sink = pairs[0]
+    capacities = [draw(WIDE) for _ in arcs]
+    arcs.append((draw(st.sampled_from([v for v in range(last) if (source, v) in routes])), last))
+    if directed or draw(st.booleans()):
+        arcs.append((last, draw(st.sampled_from([v for v in range(last) if (v, sink) in routes]))))
+    capacities += [draw(NARROW) for _ in arcs[len(capacities) :]]
+    processing = [draw(SMALL) if node == source or draw(st.integers(0, 3)) else 0 for node in range(last)]
+    return arcs, capacities, [*processing, draw(LARGE)], pairs, [draw(AMOUNTS) + 2 for _ in pairs]
+
+
 def _draw_arcs(draw: st.DrawFn, count: int, directed: bool) -> list[Arc]:
     """A tree that leads away from node 0, and some more links."""
     tree = [(draw(st.integers(0, node - 1)), node) for node in range(1, count)]
@@ -134,18 +162,6 @@ def _draw_pairs(draw: st.DrawFn, family: Family, routes: dict[Arc, list[int]]) -
     first = draw(st.sampled_from(joined))
     others = st.sampled_from([pair for pair in joined if pair[0] == first[0] or not family.one_source])
     return [first, *(draw(others) for _ in range(draw(_sizes(1, family.most_demands)) - 1))]
-
-
-def _draw_limits(
-    draw: st.DrawFn, count: int, arcs: Sequence[Arc], pair: Arc
-) -> tuple[list[float], list[float]]:
-    """A large processor, mostly behind narrow links, beside small ones: so links and nodes both bind."""
-    remote = draw(st.sampled_from([node for node in range(count) if node not in pair] or pair))
-    narrow = draw(st.integers(0, 5)) > 0
-    capacities = [draw(NARROW_CAPACITIES if narrow and remote in arc else CAPACITIES) for arc in arcs]
-    processing = [draw(LARGE_PROCESSING if node == remote else PROCESSING) for node in range(count)]
-    processing[pair[0]] = processing[pair[0]] or 0.5
-    return capacities, processing
 
 
 def _routes(count: int, arcs: Sequence[Arc], directed: bool) -> dict[Arc, list[int]]:

@@ -1,0 +1,47 @@
+"""What `check`, `hunt` and `campaign` share: the seed option, tables, and showing an example."""
+
+import json
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+__all__ = ["Seed", "aligned", "example_lines"]
+
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="Another seed draws other examples.")]
+
+
+def aligned(header: Sequence[str], rows: Sequence[Sequence[object]], left: int) -> str:
+    """A table in which numbers are brief and None is a blank."""
+    from toolkit.report import table
+
+    return table(header, [[_cell(value) for value in row] for row in rows], left=left)
+
+
+def example_lines(witness: dict[str, Any]) -> list[str]:
+    """A witness's example, for a person."""
+    from toolkit.io.node_link import from_document
+    from toolkit.quantities import show
+
+    rows = {}
+    if "instance" in witness:
+        instance = from_document(witness["instance"])
+        joint = "->" if instance.directed else "--"
+        numbers = zip(instance.nodes, instance.processing, instance.costs, strict=True)
+        rows = {
+            "links": ", ".join(f"{u}{joint}{v} {show(capacity)}" for u, v, capacity in instance.links()),
+            "processing": ", ".join(
+                f"{v} {show(c)}" + f" (cost {show(q)})" * bool(q != 1) for v, c, q in numbers if c
+            ),
+            "demands": ", ".join(f"{s}->{t} {show(amount)}" for s, t, amount in instance.demands()),
+        }
+        rows |= {} if instance.endpoint_processing else {"endpoints": "no demand is processed at its own"}
+    chosen = {name: witness[name] for name in ("base", "a", "b") if name in witness}
+    rows |= {name: json.dumps(value) for name, value in (witness["example"] | chosen).items()}
+    return [f"  {name:<11} {text or 'none'}" for name, text in rows.items()]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else "" if value is None else str(value)

@@ -1,0 +1,125 @@
+"""`procflow hunt`: search for a counterexample or a worst case."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from procflow.claim_output import Seed, example_lines
+from procflow.console import JsonFlag, notify, print_json
+from procflow.solving import supervised
+from toolkit import InputError
+from toolkit.io.files import check_writable
+from toolkit.quantities import quantity
+
+__all__ = ["hunt"]
+
+
+def hunt(
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="TARGET", help="non-submodular, ratio, integrality-gap, a claim's id, or FILE.py:NAME."
+        ),
+    ],
+    method: Annotated[
+        str | None, typer.Argument(metavar="[METHOD]", help="After ratio: whose ratio.")
+    ] = None,
+    min_purchase: Annotated[
+        bool, typer.Option("--min-purchase", help="The ratio or gap of min purchase, not budgeted purchase.")
+    ] = False,
+    polish: Annotated[
+        bool, typer.Option("--polish", help="The ratio after polishing, not as analysed.")
+    ] = False,
+    directed: Annotated[bool | None, typer.Option("--directed/--undirected", help="By default both.")] = None,
+    one_pair: Annotated[bool, typer.Option("--one-pair", help="A single demand.")] = False,
+    one_source: Annotated[bool, typer.Option("--one-source", help="All demands leave one node.")] = False,
+    unit_costs: Annotated[bool, typer.Option("--unit-costs", help="Every node costs 1.")] = False,
+    endpoint_processing: Annotated[
+        bool | None,
+        typer.Option("--endpoint-processing/--no-endpoint-processing", help="By default the claim's own."),
+    ] = None,
+    max_nodes: Annotated[
+        int | None, typer.Option(metavar="N", max=12, help="By default the claim's own.")
+    ] = None,
+    max_demands: Annotated[int | None, typer.Option(metavar="N", max=30, help="Likewise.")] = None,
+    examples: Annotated[int, typer.Option(metavar="N", min=0, help="For random and local search.")] = 6000,
+    exhaustive: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Examples for exhaustive search.")
+    ] = 4000,
+    values: Annotated[str, typer.Option(metavar="A,B", help="The numbers in exhaustive search.")] = "1",
+    seed: Seed = 0,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", min=0, help="Then stop, with the best so far.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="WITNESS", help="Write the witness here.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the witness: PNG, SVG or PDF.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Search for the smallest counterexample to a claim, or the worst instance of a ratio.
+
+    Exits 1 if it finds nothing, and then says what it covered.
+
+    Example: procflow hunt non-submodular --undirected -o witness.json
+    """
+    from proofs_check.evidence import write_witness
+    from proofs_check.hunts import search
+    from proofs_check.targets import claim_named
+
+    words = {
+        "directed": directed is True,
+        "undirected": directed is False,
+        "one-pair": one_pair,
+        "one-source": one_source,
+        "unit-costs": unit_costs,
+        "endpoint-processing": endpoint_processing is True,
+        "no-endpoint-processing": endpoint_processing is False,
+    }
+    claim = claim_named(_name(target, method, min_purchase, polish))
+    claim = claim.narrowed(*(word for word, given in words.items() if given))
+    if sizes := {
+        name: n for name, n in (("max_nodes", max_nodes), ("max_demands", max_demands)) if n is not None
+    }:
+        claim = claim.over(sizes)
+    numbers = [quantity(value, "--values") for value in values.split(",")]
+    if output:
+        check_writable(output)
+    if plot:
+        from proofs_check.plots import plot_witness
+        from toolkit.plotting import check_picture_path, save
+
+        check_picture_path(plot)
+
+    with supervised("hunting") as watch:
+        found = search.hunt(
+            claim, examples, exhaustive=exhaustive, values=numbers, seed=seed, time_limit=time_limit, **watch
+        )
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        print(found, *example_lines(found.witness) if found.witness else [], sep="\n")
+    if found.witness is None:
+        raise typer.Exit(1)
+    if output:
+        write_witness(found.witness, output)
+        notify(f"wrote {output}; check it with: procflow verify {output}")
+    if plot:
+        save(plot_witness(found.witness), plot)
+
+
+def _name(target: str, method: str | None, min_purchase: bool, polish: bool) -> str:
+    from proofs_check.claims import CLAIMS
+
+    if target == "ratio" and method is not None and ".py" in method:
+        return method
+    methods = [name.removeprefix("ratio-") for name in CLAIMS if name.startswith("ratio-")]
+    if target == "ratio" and method not in methods:
+        known = ", ".join(name for name in methods if not name.endswith("-min"))
+        raise InputError(f"ratio needs a method that is not exact: {known}, or your own as FILE.py:NAME")
+    if target != "ratio" and method is not None:
+        raise InputError(f"a hunt has one target, and only ratio takes a method: what is {method!r}?")
+    return (f"ratio-{method}" if method else target) + "-min" * min_purchase + "-polished" * polish

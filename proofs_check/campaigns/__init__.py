@@ -1,0 +1,1 @@
+"""Long runs of claims and hunts, on several processes or a cluster, kept in one SQLite file."""

@@ -1,0 +1,129 @@
+"""A batch of examples of one claim: the unit of work, and of what is stored whole or not at all."""
+
+import contextlib
+import hashlib
+import itertools
+import json
+import random
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from proofs_check.encoding import decode, encode
+from proofs_check.examine import Outcome, Status, examine
+from proofs_check.hunts.moves import neighbour
+from proofs_check.hunts.search import climb
+from proofs_check.sampling import draw_examples
+from proofs_check.sandbox import SETUP_SECONDS, LostCallError, Sandbox
+from proofs_check.targets import Target
+from proofs_check.truth import warm_up
+
+__all__ = ["SIZE", "Batch", "Row", "examine_apart", "run_batch"]
+
+SIZE = 100
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A claim's examples from number `start` up to `stop`. With `hunt`, most come from local search."""
+
+    target: Target
+    start: int
+    stop: int
+    seed: int
+    hunt: bool
+    example_time: float
+
+
+class Row(NamedTuple):
+    """An example's outcome. The example is kept, as JSON, if it did not hold or had the worst ratio."""
+
+    number: int
+    status: Status
+    score: float
+    ratio: float | None
+    guarantee: float | None
+    digest: int
+    seconds: float
+    detail: str
+    example: str | None
+
+
+def run_batch(batch: Batch, sandbox: Sandbox) -> list[Row]:
+    """All of the claim's code runs in the sandbox, one call an example."""
+    seed = _digest(f"{batch.seed} {batch.target.name} {batch.start}")
+    count = batch.stop - batch.start
+    tried: list[tuple[str, Outcome, float]] = []
+
+    def measure(example: str) -> float:
+        tried.append((example, *examine_apart(sandbox, batch.target, example, batch.example_time)))
+        return tried[-1][1].score
+
+    local = batch.hunt and batch.target.claim.family is not None
+    starts = _persist(sandbox, _draw, batch.target, -(-count // 5) if local else count, seed)
+    height, best = max((measure(example), example) for example in starts)
+    seeds = itertools.count(seed)
+    path = climb(best, height, lambda at: _persist(sandbox, _move, batch.target, at, next(seeds))[0], measure)
+    while len(tried) < count:
+        next(path)
+    return list(_rows(batch, tried))
+
+
+def _rows(batch: Batch, tried: list[tuple[str, Outcome, float]]) -> Iterator[Row]:
+    worst = max(
+        (outcome for _, outcome, _ in tried if outcome.ratio is not None), key=lambda o: o.score, default=None
+    )
+    for number, (example, outcome, seconds) in enumerate(tried, batch.start):
+        kept = example if outcome is worst or outcome.status not in ("held", "skipped") else None
+        yield Row(
+            number,
+            outcome.status,
+            outcome.score,
+            outcome.ratio,
+            outcome.guarantee,
+            _digest(example),
+            seconds,
+            outcome.detail,
+            kept,
+        )
+
+
+def examine_apart(
+    sandbox: Sandbox, target: Target, example: str, time_limit: float, witness_ratio: bool = False
+) -> tuple[Outcome, float]:
+    """The outcome of an example given as JSON, be it a crash or a hang, and the seconds that it took."""
+    if not sandbox.running:
+        _persist(sandbox, _draw, target, 1, 0)
+    started = time.perf_counter()
+    try:
+        outcome = sandbox.call(time_limit, _examine, target, example, witness_ratio)
+    except LostCallError as error:
+        outcome = Outcome("timed-out" if error.timed_out else "crashed", detail=str(error))
+    return outcome, time.perf_counter() - started
+
+
+def _persist(sandbox: Sandbox, function: Callable[..., list[str]], *arguments: object) -> list[str]:
+    """No example is to blame if the child is lost here, so the call is made again."""
+    for _ in range(2):
+        with contextlib.suppress(LostCallError):
+            return sandbox.call(SETUP_SECONDS, function, *arguments)
+    return sandbox.call(SETUP_SECONDS, function, *arguments)
+
+
+def _draw(target: Target, count: int, seed: int) -> list[str]:
+    warm_up()
+    return [json.dumps(encode(example)) for example in draw_examples(target.claim.examples(), count, seed)]
+
+
+def _move(target: Target, example: str, seed: int) -> list[str]:
+    return [json.dumps(encode(neighbour(target.claim, decode(json.loads(example)), random.Random(seed))))]
+
+
+def _examine(target: Target, example: str, witness_ratio: bool) -> Outcome:
+    # Tested as decoded, so that a replay sees exactly the same.
+    return examine(target.claim, decode(json.loads(example)), witness_ratio=witness_ratio)
+
+
+def _digest(text: str) -> int:
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=7).digest())

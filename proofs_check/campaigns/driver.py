@@ -1,0 +1,101 @@
+"""Running a campaign: hand out the batches that its file lacks, and store each as it comes back."""
+
+import heapq
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from threading import Event
+
+from proofs_check.campaigns.batch import SIZE, Batch, Row
+from proofs_check.campaigns.pools import Pool, cluster_pool, local_pool
+from proofs_check.campaigns.store import Store, open_store
+from proofs_check.campaigns.summary import Summary, summarise
+from proofs_check.targets import Target, targets_named
+from toolkit import InputError, Progress
+from toolkit.io.files import PathLike
+from toolkit.watch import Watch
+
+__all__ = ["run_campaign"]
+
+
+def run_campaign(
+    path: PathLike,
+    names: Iterable[str] = (),
+    *,
+    examples: int | None = None,
+    seconds: float | None = None,
+    hunt: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    seed: int = 0,
+    example_time: float = 60,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Summary:
+    """Run the named claims, by default all, until the file holds `examples` or has had `seconds` in all.
+
+    Claims share the examples in proportion to their `runs`. Calling this again resumes; a larger limit
+    extends the campaign. `hunt` spends most of each batch on local search. Progress has the count as `value`.
+    """
+    limits = {"examples": examples, "time": seconds, "workers": workers, "time of an example": example_time}
+    for name, limit in limits.items():
+        if limit is not None and not 0 < limit < 1e9:
+            raise InputError(f"the {name} must be above 0 and below a billion, not {limit}")
+    if examples is None and seconds is None:
+        raise InputError("a campaign needs a number of examples or a time")
+    if not 0 <= seed < 2**63:
+        raise InputError(f"the seed must be between 0 and 2^63, not {seed}")
+    targets = [target for target in targets_named(names) if not target.claim.closed]
+    if not targets:
+        raise InputError("those claims have no examples to run: check them")
+
+    with open_store(path, create=True) as store:
+        store.begin(targets, seed, hunt)
+        batches = (
+            Batch(target, missing.start, missing.stop, seed, hunt, example_time)
+            for target, start, end in _schedule(targets, examples)
+            if (missing := store.missing(target.name, start, end))
+        )
+        with cluster_pool(scheduler) if scheduler else local_pool(workers or _cores()) as pool:
+            _drive(
+                store, pool, batches, examples or math.inf, seconds or math.inf, Watch(None, progress, stop)
+            )
+    return summarise(path)
+
+
+def _drive(
+    store: Store, pool: Pool, batches: Iterator[Batch], examples: float, seconds: float, watch: Watch
+) -> None:
+    count, earlier = store.count, store.seconds
+    running: dict[Future[list[Row]], Batch] = {}
+    while not watch.expired:
+        spent = earlier + watch.elapsed
+        watch.report(value=count, done=min(1, max(count / examples, spent / seconds)))
+        if spent < seconds:
+            for batch in itertools.islice(batches, max(0, pool.capacity() - len(running))):
+                running[pool.submit(batch)] = batch
+        if not running:
+            return
+        for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+            rows = future.result()
+            store.add(running.pop(future).target.name, rows, earlier + watch.elapsed)
+            count += len(rows)
+
+
+def _schedule(targets: Sequence[Target], examples: int | None) -> Iterator[tuple[Target, int, int]]:
+    """Each batch's claim and range of numbers, in an order that keeps every claim near its share."""
+    weights = [target.claim.runs for target in targets]
+    marks = [(examples or 0) * weight // sum(weights) for weight in itertools.accumulate([0, *weights])]
+    quotas = [after - before if examples else 2**62 for before, after in itertools.pairwise(marks)]
+
+    def starts(at: int) -> Iterator[tuple[float, int, int]]:
+        return ((start / weights[at], at, start) for start in range(0, quotas[at], SIZE))
+
+    for _, at, start in heapq.merge(*map(starts, range(len(targets)))):
+        yield targets[at], start, min(start + SIZE, quotas[at])
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

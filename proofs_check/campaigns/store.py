@@ -1,0 +1,107 @@
+"""The campaign file: one SQLite database, with a row for each example that has been tried."""
+
+import contextlib
+import hashlib
+import sqlite3
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from proofs_check.campaigns.batch import Row
+from proofs_check.targets import Target
+from toolkit import InputError
+from toolkit.io.files import PathLike, check_writable
+
+__all__ = ["FORMAT_VERSION", "Store", "open_store"]
+
+FORMAT_VERSION = 1
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE campaign (format_version INTEGER, seed INTEGER, hunt INTEGER, seconds REAL);
+CREATE TABLE claims (name TEXT PRIMARY KEY, expected TEXT, source_digest TEXT);
+CREATE TABLE examples (
+    claim TEXT, number INTEGER, status TEXT, score REAL, ratio REAL, guarantee REAL, digest INTEGER,
+    seconds REAL, detail TEXT, example TEXT, UNIQUE (claim, number)
+);
+INSERT INTO campaign VALUES ({FORMAT_VERSION}, NULL, NULL, 0);
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class Store:
+    path: PathLike
+    database: sqlite3.Connection
+
+    @property
+    def seconds(self) -> float:
+        """The time spent, over all sittings."""
+        return float(self.database.execute("SELECT seconds FROM campaign").fetchone()[0])
+
+    @property
+    def count(self) -> int:
+        return int(self.database.execute("SELECT count(*) FROM examples").fetchone()[0])
+
+    def begin(self, targets: Sequence[Target], seed: int, hunt: bool) -> None:
+        """Record what is run, or refuse to mix it with something else."""
+        claims = [(target.name, target.claim.expected, _digest(target.source)) for target in targets]
+        with self.database as database:
+            database.execute("BEGIN EXCLUSIVE")
+            if not self.count:
+                database.execute("DELETE FROM claims")
+                database.executemany("INSERT INTO claims VALUES (?, ?, ?)", claims)
+                database.execute("UPDATE campaign SET seed = ?, hunt = ?", (seed, hunt))
+            stored = set(database.execute("SELECT * FROM claims"))
+            differences = {
+                "other claims": {name for name, *_ in stored} != {name for name, *_ in claims},
+                "an earlier version of the claims' file": stored != set(claims),
+                "another seed or mode": database.execute("SELECT seed, hunt FROM campaign").fetchone()
+                != (seed, hunt),
+            }
+        for difference, found in differences.items():
+            if found:
+                raise InputError(
+                    f"{self.path} is a campaign with {difference}: repeat its command, or use a new file"
+                )
+
+    def missing(self, claim: str, start: int, stop: int) -> range:
+        """The numbers in a batch's range that are yet to be tried. Batches are filled from the front."""
+        query = "SELECT count(*) FROM examples WHERE claim = ? AND number >= ? AND number < ?"
+        return range(start + self.database.execute(query, (claim, start, stop)).fetchone()[0], stop)
+
+    def add(self, claim: str, rows: Sequence[Row], seconds: float) -> None:
+        """One transaction, so a kill leaves all of a batch or none."""
+        with self.database as database:
+            database.executemany(
+                "INSERT INTO examples VALUES (?,?,?,?,?,?,?,?,?,?)", [(claim, *row) for row in rows]
+            )
+            database.execute("UPDATE campaign SET seconds = ?", (seconds,))
+
+
+@contextlib.contextmanager
+def open_store(path: PathLike, *, create: bool = False) -> Iterator[Store]:
+    """With `create`, for a driver: the file is made if need be."""
+    if create:
+        check_writable(path)
+    elif not Path(path).is_file():
+        raise InputError(f"{path}: there is no such campaign file")
+    try:
+        with contextlib.closing(sqlite3.connect(path, timeout=2)) as database:
+            if create and not database.execute("SELECT * FROM sqlite_master").fetchone():
+                database.executescript(_SCHEMA)
+            (version,) = database.execute("SELECT format_version FROM campaign").fetchone() or (None,)
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {version}, but this procflow reads {FORMAT_VERSION}"
+                )
+            database.execute("PRAGMA busy_timeout = 60000")
+            yield Store(path, database)
+    except sqlite3.IntegrityError:
+        raise InputError(f"{path}: another run is adding to this campaign, so this one stops") from None
+    except sqlite3.Error as error:
+        raise InputError(f"{path}: cannot use it as a campaign file: {error}") from error
+
+
+def _digest(source: str | None) -> str | None:
+    return None if source is None else hashlib.sha256(source.encode()).hexdigest()

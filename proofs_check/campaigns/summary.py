@@ -1,0 +1,120 @@
+"""Reading a campaign file: counts and ratios for each claim."""
+
+import csv
+import dataclasses
+import io
+import sqlite3
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from proofs_check.campaigns.store import open_store
+from proofs_check.check import FEWEST_APPLICABLE
+from proofs_check.claim import Verdict
+from proofs_check.examine import FAILURES
+from toolkit.io.escaping import csv_cell
+from toolkit.io.files import PathLike, write_text
+
+__all__ = ["Line", "Summary", "ratios", "summarise"]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One claim. Its `examples` are `held`, `skipped`, `violated` or `failed`; `distinct` leaves out repeats.
+
+    `guarantee` is the promise for the example with the worst ratio. `saved` is the id of an example to look
+    at first: the shortest violation, else a failure, else the worst ratio.
+    """
+
+    id: str
+    verdict: Verdict
+    expected: Verdict
+    examples: int
+    distinct: int
+    held: int
+    skipped: int
+    violated: int
+    failed: int
+    worst_ratio: float | None
+    median_ratio: float | None
+    guarantee: float | None
+    saved: int | None
+    seconds: float
+
+    @property
+    def surprising(self) -> bool:
+        """An erratum that met no violation is no surprise, for a campaign ignores stored witnesses."""
+        return self.failed > 0 or (self.violated > 0 and self.expected == "held")
+
+
+@dataclass(frozen=True)
+class Summary:
+    claims: tuple[Line, ...]
+    seconds: float
+
+    @property
+    def examples(self) -> int:
+        return sum(line.examples for line in self.claims)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"examples": self.examples, "seconds": self.seconds, "claims": list(map(vars, self.claims))}
+
+    def write_csv(self, path: PathLike) -> None:
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(field.name for field in dataclasses.fields(Line))
+        writer.writerows([csv_cell(line.id), *dataclasses.astuple(line)[1:]] for line in self.claims)
+        write_text(path, text.getvalue())
+
+
+def summarise(path: PathLike) -> Summary:
+    with open_store(path) as store:
+        claims = store.database.execute("SELECT name, expected FROM claims ORDER BY rowid").fetchall()
+        return Summary(
+            tuple(_line(store.database, name, expected) for name, expected in claims), store.seconds
+        )
+
+
+def ratios(path: PathLike, claim: str) -> list[float]:
+    """Every ratio that a claim met."""
+    with open_store(path) as store:
+        query = "SELECT ratio FROM examples WHERE claim = ? AND ratio IS NOT NULL"
+        return [ratio for (ratio,) in store.database.execute(query, (claim,))]
+
+
+def _line(database: sqlite3.Connection, name: str, expected: Verdict) -> Line:
+    def select(columns: str, rest: str = "") -> list[Any]:
+        return database.execute(f"SELECT {columns} FROM examples WHERE claim = ? {rest}", (name,)).fetchall()
+
+    counts = Counter(dict(select("status, count(*)", "GROUP BY status")))
+    failed = sum(counts[status] for status in FAILURES)
+    [(distinct, seconds, rated)] = select("count(DISTINCT digest), total(seconds), count(ratio)")
+    [(distinct_held,)] = select("count(DISTINCT digest)", "AND status = 'held'")
+    middle = select(
+        "ratio", f"AND ratio IS NOT NULL ORDER BY ratio LIMIT {2 - rated % 2} OFFSET {(rated - 1) // 2}"
+    )
+    worst = select("ratio, guarantee", "AND ratio IS NOT NULL ORDER BY score DESC LIMIT 1")
+    order = "status != 'violated', status = 'held', iif(status = 'held', -score, length(example))"
+    saved = select("rowid", f"AND example IS NOT NULL ORDER BY {order} LIMIT 1")
+
+    verdict: Verdict = "inconclusive"
+    if counts["violated"]:
+        verdict = "proved" if expected == "proved" else "refuted"
+    elif not failed and expected == "held" and distinct_held >= FEWEST_APPLICABLE:
+        verdict = "held"
+    return Line(
+        name,
+        verdict,
+        expected,
+        examples=counts.total(),
+        distinct=distinct,
+        held=counts["held"],
+        skipped=counts["skipped"],
+        violated=counts["violated"],
+        failed=failed,
+        worst_ratio=worst[0][0] if worst else None,
+        median_ratio=sum(ratio for (ratio,) in middle) / len(middle) if middle else None,
+        guarantee=worst[0][1] if worst else None,
+        saved=saved[0][0] if saved else None,
+        seconds=seconds,
+    )

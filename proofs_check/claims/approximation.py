@@ -1,0 +1,132 @@
+"""Each inexact method against the exact optimum.
+
+The ratios are written out here, so that a method cannot pass by promising less. Purchases are judged as
+analysed, without polishing; `POLISHED` has the same claims with it.
+"""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from hypothesis import strategies as st
+
+import toolkit
+from proofs_check.algorithms import judge_result
+from proofs_check.conjectures import conjecture
+from proofs_check.findings import Finding, reported
+from proofs_check.truth import best_flow, least_cost
+from toolkit import Instance, check_walks
+
+__all__ = ["CLAIMS", "POLISHED"]
+
+ROOTED = {"directed": False, "endpoint_processing": True, "one_source": True, "max_nodes": 6}
+SVIRIDENKO = 1 - 1 / math.e
+
+
+@conjecture(place="Section 4", epsilon=st.sampled_from([0.1, 0.5, 0.3]), max_nodes=6)
+def ratio_mwu(instance: Instance, epsilon: float) -> Iterator[Finding]:
+    """Multiplicative weights routes at least 1 - epsilon of the maximum flow."""
+    return judge_result(toolkit.max_flow(instance, "mwu", epsilon=epsilon), instance, None, 1 - epsilon)
+
+
+@conjecture(place="Section 5.1", max_nodes=6)
+def ratio_naive(instance: Instance) -> Iterator[Finding]:
+    """Routing first and processing afterwards is feasible; it has no guarantee."""
+    return judge_result(toolkit.max_flow(instance, "naive"), instance, None, None)
+
+
+@conjecture(place="Theorems 5 and 6", feasible=True, delta=st.sampled_from([0.1, 0.5, 0.3]), runs=60)
+def ratio_rounding_min(
+    instance: Instance, delta: float, seed: int, *, polish: bool = False
+) -> Iterator[Finding]:
+    """Rounding serves 1 - delta of each demand, at O(log n / delta^2) times the least cost."""
+    result = toolkit.min_purchase(instance, "rounding", delta=delta, seed=seed, polish=polish)
+    least_share = float((result.delivered() / instance.amounts).min())
+    yield reported("the least share of a demand", least_share) >= 1 - delta
+    events = instance.link_count + instance.demand_count
+    rounds = math.ceil(12 * math.log(max(instance.node_count**3, 2 * events)) / delta**2)
+    # The theorem bounds the mean cost. It binds each run too, if no node's share is under 1 / rounds.
+    every_run = all(share * rounds >= 1 for share in toolkit.purchase_relaxation(instance).shares.values())
+    yield from judge_result(result, instance, None, rounds if every_run else None)
+
+
+@conjecture(place="Section 6.1", feasible=True, runs=60)
+def rounded_flows(instance: Instance) -> Iterator[Finding]:
+    """One node's rounded flow is feasible by itself, and the mean of the rounded flow serves every demand."""
+    relaxation = toolkit.purchase_relaxation(instance)
+    mean = np.zeros(instance.demand_count)
+    for node in np.flatnonzero(relaxation.x):
+        alone = np.arange(instance.node_count) == node
+        walks = relaxation.rounded(alone * (1 - 1e-8)).walks(instance)
+        mean += relaxation.x[node] * np.array(check_walks(instance.restricted_to(alone), walks))
+    for demand, amount in enumerate(instance.amounts.tolist()):
+        yield reported(f"the mean flow of demand {demand}", mean[demand]) == amount
+
+
+@conjecture(place="Theorems 10 and 11", max_nodes=6, runs=60)
+def ratio_rounding(
+    instance: Instance, budget: float, seed: int, *, polish: bool = False
+) -> Iterator[Finding]:
+    """Rounding keeps the budget and routes 1/(64 ln n) of the best flow; for n this small, on every seed."""
+    result = toolkit.budgeted_purchase(instance, budget, "rounding", seed=seed, polish=polish)
+    return judge_result(result, instance, budget, 1 / (64 * max(1, math.log(instance.node_count))))
+
+
+@conjecture(place="Theorem 12", runs=60, **ROOTED)
+def ratio_single_source(instance: Instance, budget: float, *, polish: bool = False) -> Iterator[Finding]:
+    """Undirected, with one source, the paper's algorithm routes (1 - 1/e)/8 of the best flow."""
+    result = toolkit.budgeted_purchase(instance, budget, "single-source", polish=polish)
+    return judge_result(result, instance, budget, SVIRIDENKO / 8)
+
+
+@conjecture(place="beyond the paper", **ROOTED)
+def ratio_submodular(instance: Instance, budget: float, *, polish: bool = False) -> Iterator[Finding]:
+    """Undirected, with one source or one sink, maximising F itself routes 1 - 1/e of the best flow."""
+    result = toolkit.budgeted_purchase(instance, budget, "submodular", polish=polish)
+    yield from judge_result(result, instance, budget, SVIRIDENKO)
+    mirrored = instance.replace(sources=instance.sinks, sinks=instance.sources)
+    other = toolkit.budgeted_purchase(mirrored, budget, "submodular", polish=polish)
+    yield reported("its flow with the demands reversed", other.flow) == reported("its flow", result.flow)
+
+
+@conjecture(place="beyond the paper", max_nodes=6)
+def ratio_greedy(instance: Instance, budget: float, *, polish: bool = False) -> Iterator[Finding]:
+    """Greedy budgeted purchase is feasible; it has no guarantee."""
+    return judge_result(
+        toolkit.budgeted_purchase(instance, budget, "greedy", polish=polish), instance, budget, None
+    )
+
+
+@conjecture(place="beyond the paper", feasible=True, max_nodes=6, runs=60)
+def ratio_greedy_min(instance: Instance, *, polish: bool = False) -> Iterator[Finding]:
+    """Greedy min purchase is feasible; it has no guarantee."""
+    return judge_result(toolkit.min_purchase(instance, "greedy", polish=polish), instance, None, None)
+
+
+@conjecture(place="Section 6", method=st.sampled_from(["mip", "benders"]), runs=30)
+def exact_methods_agree(instance: Instance, budget: float, method: str) -> Iterator[Finding]:
+    """The compact MIP and Benders' method find the optima that enumeration does, for both purchases."""
+    found = toolkit.budgeted_purchase(instance, budget, method)
+    yield reported(f"the flow of {method}", found.flow) == best_flow(instance, budget)
+    served = instance.replace(amounts=toolkit.max_flow(instance).delivered().round(1) / 2)
+    optimum, cost = least_cost(served), toolkit.min_purchase(served, method).value
+    assert cost is not None, f"{method} finds no purchase, but there is one"
+    yield reported(f"the cost of {method}", cost) == optimum
+
+
+_PURCHASES = (
+    ratio_rounding_min,
+    ratio_rounding,
+    ratio_single_source,
+    ratio_submodular,
+    ratio_greedy,
+    ratio_greedy_min,
+)
+
+CLAIMS = (ratio_mwu, ratio_naive, rounded_flows, *_PURCHASES, exact_methods_agree)
+POLISHED = tuple(
+    dataclasses.replace(claim, id=f"{claim.id}-polished", test=functools.partial(claim.test, polish=True))
+    for claim in _PURCHASES
+)

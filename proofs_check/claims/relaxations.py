@@ -1,0 +1,87 @@
+"""The purchase LPs: what they bound, their integrality gaps, and their slips."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import toolkit
+from proofs_check.conjectures import conjecture
+from proofs_check.findings import Expression, Finding, Ratio, reported
+from proofs_check.printed.purchase_lps import budgeted_lp, min_lp, printed_min_lp
+from proofs_check.truth import best_flow, flow, least_cost, total_demand
+from toolkit import Instance
+from toolkit.quantities import exact
+
+__all__ = ["CLAIMS", "affordable"]
+
+SMALL = {"max_nodes": 4, "max_demands": 2}
+
+
+def affordable(instance: Instance, budget: float) -> Instance:
+    """The paper assumes that no node costs more than the budget."""
+    return instance.restricted_to(instance.costs <= budget)
+
+
+@conjecture(place="Section 6.1", feasible=True, runs=25, max_nodes=5)
+def integrality_gap_min(instance: Instance) -> Iterator[Finding]:
+    """The relaxation of min purchase equals its per-demand form, and is at most the least cost."""
+    fractional, optimum = min_lp(instance), least_cost(instance)
+    assert fractional is not None, "the relaxation is infeasible, and the instance is not"
+    relaxed = reported("the relaxation", fractional.value)
+    yield _relaxation(instance, None) == relaxed
+    yield relaxed <= optimum
+    yield Ratio(relaxed, optimum, None, below=True)
+
+
+@conjecture(place="Section 6.4", runs=25, max_nodes=5)
+def integrality_gap(instance: Instance, budget: float) -> Iterator[Finding]:
+    """The relaxation of budgeted purchase equals its per-demand form, and is at least the best flow."""
+    relaxed, optimum = _budgeted(instance, budget, exact(budget)), best_flow(instance, budget)
+    yield _relaxation(affordable(instance, budget), budget) == relaxed
+    yield relaxed >= optimum
+    yield Ratio(relaxed, optimum, None, below=False)
+
+
+@conjecture(place="Section 6.4", runs=25, **SMALL)
+def half_budget(instance: Instance, budget: float) -> Finding:
+    """With half the budget, the relaxation still routes half of the best flow."""
+    return _budgeted(instance, budget, exact(budget) / 2) >= best_flow(instance, budget) / 2
+
+
+@conjecture(place="Budgeted LPs", expected="refuted", repair="half-budget", runs=10, **SMALL)
+def printed_budgeted_lp(instance: Instance, budget: float) -> Finding:
+    """The same holds with the demand rows as printed, which ask for at least each amount."""
+    fractional = budgeted_lp(affordable(instance, budget), exact(budget) / 2, demands_at_least=True)
+    routed = (
+        reported("the printed LP", fractional.value)
+        if fractional
+        else reported("the infeasible LP's flow", 0)
+    )
+    return routed >= best_flow(instance, budget) / 2
+
+
+@conjecture(
+    place="Edge purchase LPs",
+    expected="refuted",
+    repair="integrality-gap-min",
+    directed=True,
+    runs=10,
+    **SMALL,
+)
+def printed_purchase_lp(instance: Instance) -> Finding | None:
+    """If the printed edge LP for min purchase is feasible, the network can serve all demands."""
+    if printed_min_lp(instance) is None or not instance.endpoint_processing:
+        return None
+    return total_demand(instance) <= flow(instance)
+
+
+def _budgeted(instance: Instance, budget: float, spent: Fraction) -> Expression:
+    fractional = budgeted_lp(affordable(instance, budget), spent)
+    assert fractional is not None, "buying nothing is always feasible"
+    return reported(f"the relaxation for budget {spent}", fractional.value)
+
+
+def _relaxation(instance: Instance, budget: float | None) -> Expression:
+    return reported("purchase_relaxation", toolkit.purchase_relaxation(instance, budget).value)
+
+
+CLAIMS = (integrality_gap_min, integrality_gap, half_budget, printed_budgeted_lp, printed_purchase_lp)

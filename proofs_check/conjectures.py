@@ -1,0 +1,141 @@
+"""The decorator that makes a claim of a plain function, going by the names of its parameters."""
+
+import dataclasses
+import inspect
+import itertools
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, overload
+
+from hypothesis import strategies as st
+
+from proofs_check.claim import Claim, Findings
+from proofs_check.family import Family
+from proofs_check.findings import Condition, Finding, Inequality, Ratio
+from proofs_check.truth import flows
+from reductions.sources import subsets
+from toolkit import InputError, Instance
+from toolkit.instance import NodeId
+
+__all__ = ["conjecture", "each_finding", "processors"]
+
+MOST_CHOICES_OF_SETS = 4096
+SEEDS = st.integers(0, 999)
+
+_FAMILY_OPTIONS = {field.name for field in dataclasses.fields(Family)}
+_CLAIM_OPTIONS = {"id", "statement", "given", "expected", "existential", "runs", "place", "repair"}
+
+Test = Callable[..., Findings]
+
+
+@overload
+def conjecture(function: Test, /, **options: Any) -> Claim: ...
+@overload
+def conjecture(**options: Any) -> Callable[[Test], Claim]: ...
+def conjecture(function: Test | None = None, /, **options: Any) -> Claim | Callable[[Test], Claim]:
+    """Make a claim of a function that returns or yields what should hold. Its docstring is the statement.
+
+    The function may take `instance`, its flow function `F`, a `budget` and a `seed`. A parameter for which
+    `options` has a Hypothesis strategy is drawn from that. Any other without a default ranges over all the
+    sets of nodes that can process. The remaining options are attributes of `Family` or of `Claim`.
+
+    >>> @conjecture(directed=False, max_nodes=4)
+    ... def monotone(F, a, b):
+    ...     "More nodes never process less."
+    ...     return F(a) <= F(a | b)
+    >>> monotone.statement, monotone.family.max_nodes
+    ('More nodes never process less.', 4)
+    """
+    if function is None:
+        return lambda function: conjecture(function, **options)
+    name, signature = function.__name__, inspect.signature(function).parameters
+    parameters = [
+        key
+        for key, one in signature.items()
+        if one.default is one.empty or key in {*options, "budget", "seed"}
+    ]
+    drawn = {key: value for key, value in options.items() if key in parameters}
+    for key, value in options.items():
+        if key in drawn and not isinstance(value, st.SearchStrategy):
+            raise InputError(f"{name}: {key} must be a Hypothesis strategy, not {value!r}")
+        if key not in drawn.keys() | _FAMILY_OPTIONS | _CLAIM_OPTIONS:
+            known = ", ".join(sorted(_FAMILY_OPTIONS | {"expected", "runs"}))
+            raise InputError(f"{name}: {key} is neither one of its parameters nor an option ({known})")
+    fields = {key: options[key] for key in _CLAIM_OPTIONS & options.keys() - drawn.keys()}
+    fields.setdefault("id", name.replace("_", "-"))
+    fields.setdefault("statement", " ".join((inspect.getdoc(function) or name).split("\n\n")[0].split()))
+    fields.setdefault("expected", "held" if parameters else "proved")
+    if "given" in fields:
+        return Claim(test=function, **fields)
+
+    if "seed" in parameters:
+        drawn.setdefault("seed", SEEDS)
+    open_parameters = [key for key in parameters if key not in drawn]
+    sets = [key for key in open_parameters if key not in ("instance", "F", "budget")]
+    family = {key: options[key] for key in _FAMILY_OPTIONS & options.keys() - drawn.keys()}
+    generated = bool(open_parameters) and "instance" not in drawn
+    if family and not generated:
+        raise InputError(f"{name}: {min(family)} has no effect, as no instance is generated for it")
+    return Claim(
+        test=_supplied(function, parameters, sets),
+        family=Family(**{"max_nodes": 5} | family) if generated else None,
+        budgeted="budget" in open_parameters,
+        given=st.fixed_dictionaries(drawn) if drawn else None,
+        **fields,
+    )
+
+
+def processors(instance: Instance) -> tuple[NodeId, ...]:
+    """The nodes that can process."""
+    return instance.ids(instance.processing > 0)
+
+
+def each_finding(findings: Findings) -> Iterator[Finding]:
+    """Whatever a test returned, as findings."""
+    if isinstance(findings, Inequality | Ratio | Condition):
+        yield findings
+    elif type(findings).__name__ == "bool":  # NumPy's too
+        yield Condition(bool(findings), "the test returned False")
+    elif isinstance(findings, Iterable) and not isinstance(findings, str):
+        for finding in findings:
+            yield from each_finding(finding)
+    elif findings is not None:
+        raise TypeError(f"a claim returns a comparison, True, False or None, not {findings!r:.60}")
+
+
+def _supplied(function: Test, parameters: Sequence[str], sets: Sequence[str]) -> Test:
+    """`function` as a test of an example, with `F` and the sets of nodes filled in."""
+
+    def test(**example: Any) -> Iterator[Finding]:
+        if "F" in parameters:
+            example["F"] = flows(example["instance"])
+        arguments = {
+            name: value for name, value in example.items() if name != "instance" or name in parameters
+        }
+        for choice in _choices(example["instance"], len(sets)) if sets else [()]:
+            chosen = dict(zip(sets, choice, strict=True))
+            for finding in each_finding(function(**arguments, **chosen)):
+                yield _located(finding, chosen) if chosen else finding
+
+    return test
+
+
+def _choices(instance: Instance, count: int) -> Iterable[tuple[frozenset[NodeId], ...]]:
+    """Every way to choose `count` sets, or a fixed sample where there are too many."""
+    nodes = processors(instance)
+    if 2 ** (len(nodes) * count) <= MOST_CHOICES_OF_SETS:
+        return itertools.product(list(subsets(nodes)), repeat=count)
+    rng = random.Random(0)
+    return (
+        tuple(frozenset(node for node in nodes if rng.getrandbits(1)) for _ in range(count))
+        for _ in range(MOST_CHOICES_OF_SETS)
+    )
+
+
+def _located(finding: Finding, chosen: dict[str, frozenset[NodeId]]) -> Finding:
+    if finding:
+        return finding
+    sets = {name: sorted(nodes, key=str) for name, nodes in chosen.items()}
+    if isinstance(finding, Condition):
+        return Condition(False, f"{finding.failure} for {sets}")
+    return finding.at(**sets) if isinstance(finding, Inequality) else finding

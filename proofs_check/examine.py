@@ -1,0 +1,109 @@
+"""Trying a claim on one example."""
+
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from hypothesis.errors import UnsatisfiedAssumption
+
+from proofs_check.checker import Rejected
+from proofs_check.claim import Claim, Example
+from proofs_check.conjectures import each_finding
+from proofs_check.evidence import Witness, make_witness
+from proofs_check.findings import TOLERANCE, Condition, Finding, Ratio
+from proofs_check.truth import NotApplicableError, UndecidedError
+from proofs_check.witness import verify_witness
+from toolkit import InfeasibleResultError
+
+__all__ = ["FAILURES", "Outcome", "Status", "examine", "findings_of"]
+
+Status = Literal["held", "skipped", "violated", "undecided", "error", "crashed", "timed-out"]
+
+# An example that ends in one of these ways is evidence for nothing, and so cannot be part of a pass.
+FAILURES = ("undecided", "error", "crashed", "timed-out")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of an example.
+
+    Attributes
+    ----------
+    status
+        `violated` is confirmed by a witness that verifies. `undecided` means that exact arithmetic did not
+        confirm what floating point said. `skipped` means that the claim does not apply.
+    score
+        Rises as the claim comes nearer to failing, or as its ratio gets worse.
+    """
+
+    status: Status
+    score: float = -2.0
+    ratio: float | None = None
+    guarantee: float | None = None
+    detail: str = ""
+    witness: Witness | None = None
+
+
+def findings_of(claim: Claim, example: Example) -> list[Finding]:
+    """What the claim asserts about the example, up to the first thing that fails."""
+    findings = []
+    try:
+        for finding in each_finding(claim.test(**example)):
+            findings.append(finding)
+            if not finding:
+                break
+    except (AssertionError, InfeasibleResultError) as error:
+        findings.append(Condition(False, str(error) or _describe(error)))
+    except (NotApplicableError, UnsatisfiedAssumption):
+        pass
+    return findings
+
+
+def examine(claim: Claim, example: Example, *, witness_ratio: bool = False) -> Outcome:
+    """Never raises for what the claim's own code does: an exception is an outcome too.
+
+    With `witness_ratio`, a ratio that keeps its guarantee but is not 1 gets a witness as well.
+    """
+    try:
+        findings = findings_of(claim, example)
+        if not findings:
+            return Outcome("skipped")
+        if not findings[-1]:
+            return _confirm(claim, example, findings[-1])
+        worst = max((finding for finding in findings if isinstance(finding, Ratio)), key=_score, default=None)
+        if witness_ratio and worst is not None and worst.score > TOLERANCE:
+            return _confirm(claim, example, worst)
+    except UndecidedError as error:
+        return Outcome("undecided", detail=str(error))
+    except Exception as error:
+        return Outcome("error", detail=_describe(error))
+    if worst is not None:
+        return Outcome("held", worst.score, worst.estimate, worst.guarantee)
+    # Most inequalities hold with equality somewhere. The more different margins an example shows, the more of
+    # its limits bind, and the likelier is a violation nearby.
+    scores = {round(finding.score, 9) for finding in findings}
+    return Outcome("held", max(scores) + min(len(scores), 100) / 1000)
+
+
+def _score(finding: Finding) -> float:
+    return finding.score
+
+
+def _confirm(claim: Claim, example: Example, finding: Finding) -> Outcome:
+    """Make a witness of a finding, and put it through the checker."""
+    witness = make_witness(claim, example, finding)
+    try:
+        violation = verify_witness(witness)
+    except Rejected as error:
+        return Outcome("undecided", detail=f"floating point shows a violation, but {error}")
+    ratio, guarantee = witness.get("ratio"), witness.get("guarantee")
+    return Outcome(
+        "held" if finding else "violated", finding.score, ratio, guarantee, violation.text, witness
+    )
+
+
+def _describe(error: Exception) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    message = f": {error}" if str(error) else ""
+    return f"{type(error).__name__}{message} ({Path(frame.filename).name}, line {frame.lineno})"

@@ -1,0 +1,1 @@
+"""Searching for a counterexample or a worst case, and making it small."""
