@@ -44,7 +44,7 @@ def run(
 ) -> Result:
     method = choose_method(method_name, problem, instance)
     algorithm = method.load(problem)
-    arguments = {name: options[name] for name in method.options if name in options} | (
+    arguments: dict[str, Any] = {name: options[name] for name in method.options if name in options} | (
         {} if budget is None else {"budget": budget}
     )
     _compile(method.name == "mwu")

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from toolkit.certificates.certificate import Certificate, CorrectionWarning
+from toolkit.certificates.pool import Mix
 from toolkit.certificates.prover import Prover
 from toolkit.certificates.tree import Tree
 from toolkit.feasibility import check_result
@@ -27,11 +28,7 @@ def build_certificate(result: Result, watch: Watch) -> Certificate:
     """Prove a result that claims to be optimal or infeasible; bound any other as it stands."""
     prover, thorough = _prover_for(result), result.status in ("optimal", "infeasible")
     candidates = prover.costs.free | prover.costs.for_sale
-    bought = (
-        candidates
-        if result.purchased is None
-        else candidates & (result.instance.mask(result.purchased) | prover.costs.free)
-    )
+    bought = candidates if result.purchased is None else result.instance.mask(result.purchased)
     if thorough or not prover.budgeted:
         prover.settle(bought)
         if prover.routes is None:
@@ -41,6 +38,7 @@ def build_certificate(result: Result, watch: Watch) -> Certificate:
         prices = np.zeros(0) if result.prices is None else result.prices
         prover.add_cut(RationalPrices(prover.network, rationalise(prices)))
 
+    steps: list[int | Mix]
     if prover.routes is None or (thorough and not prover.costs.for_sale.any()):
         steps, lower, upper = [[(prover.settle(candidates), Fraction(1))]], *_settled(prover)
     else:

@@ -55,7 +55,7 @@ class Pool:
         return min(cap / scale / sum(weight for _, weight in mix), self.network.total_demand)
 
     def written(self, tree: Sequence[int | Mix]) -> dict[str, Any]:
-        """The `prices`, `caps` and `tree` of the file. A branch is a node; vectors not in use are left out."""
+        """The `prices`, `caps` and `tree` of the file. A branch is a node; unused vectors are left out."""
         used = {at for step in tree if not isinstance(step, int) for at, _ in step} | {
             at for _, at in self.caps
         }

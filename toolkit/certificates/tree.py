@@ -35,6 +35,9 @@ class _Relaxed(NamedTuple):
     weights: Floats
 
 
+_Origin = tuple[int, int, _Relaxed]  # whether the branch to a leaf buys, its node, and the LP before it
+
+
 class Tree:
     """`steps` is the tree in preorder; `open_leaves` are those that may still hold a better set.
 
@@ -58,13 +61,14 @@ class Tree:
         """Build the tree. Whatever is unfinished when the watch expires becomes an open leaf."""
         prover = self.prover
         stack = [self._root(watch)]
-        origins: list[tuple[int, int, _Relaxed] | None] = [None]
+        origins: list[_Origin | None] = [None]
         while stack:
             leaf, origin = stack.pop(), origins.pop()
             if prover.costs.of(leaf.bought) > prover.allowance:
                 self.steps.append([])
             elif root_only or watch.expired:
-                self._end(leaf, closed=False)
+                self.steps.append(leaf.mix)
+                self.open_leaves.append(leaf)
             elif (relaxed := self._close(leaf, origin)) is not None:
                 node = self._branching_node(leaf, relaxed.shares)
                 this, mix = np.arange(len(leaf.bought)) == node, self._mix(relaxed) or leaf.mix
@@ -75,7 +79,7 @@ class Tree:
                 origins += [(0, node, relaxed), (1, node, relaxed)]
 
     def cap(self, leaf: Leaf, allowance: int) -> Fraction:
-        """The exact cap on the flow of the leaf's sets that cost at most `allowance`; -1 if there are none."""
+        """The exact cap on the flow of the leaf's sets within `allowance`; -1 if there are none."""
         left = allowance - self.prover.costs.of(leaf.bought)
         return (
             Fraction(-1)
@@ -99,30 +103,38 @@ class Tree:
                 break
         return root
 
-    def _close(self, leaf: Leaf, origin: tuple[int, int, _Relaxed] | None) -> _Relaxed | None:
+    def _close(self, leaf: Leaf, origin: _Origin | None) -> _Relaxed | None:
         """End the leaf and return None, or return its LP optimum to branch on."""
-        prover = self.prover
-        while True:
-            relaxed, cut_count = self._relax(leaf), len(prover.cuts)
-            if origin is not None:
-                self._learn(*origin, relaxed)
-                origin = None
-            tied = abs(relaxed.bound - prover.goal) <= prover.goal * _TIE
-            if (tied or relaxed.bound < prover.goal) and (mix := self._mix(relaxed)):
-                cap = self.cap(leaf._replace(mix=mix), prover.allowance)
-                self._ties += tied
-                if prover.rules_out(cap) or (
-                    prover.budgeted and self._ties > _MOST_TIES and cap <= prover.goal * (1 + _TIE)
-                ):
-                    return self._end(leaf._replace(mix=mix), closed=prover.rules_out(cap))
+        prover, relaxed = self.prover, self._relax(leaf)
+        if origin is not None:
+            self._learn(*origin, relaxed)
+        while not self._ended_by_mix(leaf, relaxed):
             if not self._affordable(leaf).any():
-                return self._end(leaf._replace(mix=[(prover.settle(leaf.bought), Fraction(1))]), closed=True)
+                self.steps.append([(prover.settle(leaf.bought), Fraction(1))])
+                break
+            cut_count = len(prover.cuts)
             if (abs(relaxed.shares - relaxed.shares.round()) < 1e-7).all():
                 self._route(relaxed.shares > 0.5)
             if prover.costs.of(leaf.bought) > prover.allowance:
-                return self._end(leaf._replace(mix=[]), closed=True)
+                self.steps.append([])
+                break
             if len(prover.cuts) == cut_count:
                 return relaxed
+            relaxed = self._relax(leaf)
+        return None
+
+    def _ended_by_mix(self, leaf: Leaf, relaxed: _Relaxed) -> bool:
+        prover, tie = self.prover, self.prover.goal * (1 + _TIE)
+        if relaxed.bound > tie or not (mix := self._mix(relaxed)):
+            return False
+        cap = self.cap(leaf := leaf._replace(mix=mix), prover.allowance)
+        if not prover.rules_out(cap):
+            self._ties += 1
+            if not prover.budgeted or self._ties <= _MOST_TIES or cap > tie:
+                return False
+            self.open_leaves.append(leaf)
+        self.steps.append(mix)
+        return True
 
     def _route(self, chosen: Mask) -> None:
         """Route a set that the cuts do not rule out: first roughly, and exactly if it may be as good."""
@@ -130,11 +142,6 @@ class Tree:
             self._estimates[key] = self.prover.estimate(chosen)
         if self._estimates[key] >= self.prover.goal * (1 - 1e-9):
             self.prover.settle(chosen)
-
-    def _end(self, leaf: Leaf, *, closed: bool) -> None:
-        self.steps.append(leaf.mix)
-        if not closed:
-            self.open_leaves.append(leaf)
 
     def _affordable(self, leaf: Leaf) -> Mask:
         costs = self.prover.costs

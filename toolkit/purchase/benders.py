@@ -16,6 +16,7 @@ from toolkit.watch import Watch
 __all__ = ["by_benders"]
 
 _ROOT_GAP = 1e-3
+_MANY_NODES = 50
 
 
 def by_benders(instance: Instance, watch: Watch, *, solver: str, budget: float | None = None) -> Answer:
@@ -26,6 +27,8 @@ def by_benders(instance: Instance, watch: Watch, *, solver: str, budget: float |
     """
     search = Search(instance, watch, budget)
     search.start()
+    if search.costs.for_sale.sum() > _MANY_NODES:
+        search.guess()  # capping so many takes a while, and a stop meanwhile should have an answer
     search.cap_nodes()
     search.guess()
     if search.finished:

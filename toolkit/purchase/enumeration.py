@@ -26,10 +26,8 @@ def by_enumeration(instance: Instance, watch: Watch, *, budget: float | None = N
     free, for_sale = search.costs.free, search.costs.for_sale.nonzero()[0]
     costs, bits = _subset_sums(0, search.costs.units[for_sale]), np.arange(len(for_sale))
     sets = (costs <= search.allowance).nonzero()[0]
-    costs, ceilings = (
-        costs[sets],
-        _subset_sums(search.limits[search.lp.nodes] @ free, search.limits[search.lp.nodes][for_sale])[sets],
-    )
+    capacities = search.limits[search.lp.nodes]
+    costs, ceilings = costs[sets], _subset_sums(capacities[free].sum(), capacities[for_sale])[sets]
 
     while not search.finished:
         cut = search.cuts[-1]

@@ -38,7 +38,7 @@ def greedy_order(search: Search) -> list[int]:
     The price bounds cap each node's marginal flow, so only the nodes that could win are routed.
     """
     for_sale = np.flatnonzero(search.costs.for_sale)
-    units, picked, order = search.costs.units[for_sale], np.zeros(len(for_sale), dtype=bool), []
+    units, picked, order = search.costs.units[for_sale], np.zeros(len(for_sale), dtype=bool), list[int]()
     carried, left = search.evaluate(search.costs.free).flow.total, search.costs.budget
     while carried < search.ceiling * (1 - TOLERANCE) and len(
         options := np.flatnonzero(~picked & (units <= left))
@@ -56,7 +56,7 @@ def greedy_order(search: Search) -> list[int]:
 
 
 def _swap(search: Search) -> bool:
-    """Look for a better set that trades one node for up to two, or two for one. Returns whether it found one."""
+    """Whether trading one node for up to two, or two for one, gave a better set."""
     best = search.best
     if best is None:
         return False

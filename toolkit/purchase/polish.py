@@ -15,7 +15,7 @@ __all__ = ["approximate_answer", "polished", "route_set"]
 def approximate_answer(
     search: Search, bought: Mask, flow: Flow, guarantee: Guarantee, *, polish: bool
 ) -> Answer:
-    """The algorithm's own set and flow, polished if asked, with the best bound that the search's cuts give."""
+    """The algorithm's own set and flow, polished if asked, with the search's best bound."""
     if polish:
         bought, flow = polished(search, bought, flow)
     if search.budgeted:

@@ -29,10 +29,12 @@ from toolkit.watch import Watch
 
 __all__ = ["Relaxation", "relax"]
 
+_HUGE = 1e14  # beside flows and costs of about 1e4; HiGHS refuses larger coefficients
+
 
 @dataclass(frozen=True, repr=False)
 class Relaxation:
-    """An optimum of the relaxation: its cost or flow (None unless `optimal`), x in node order, and the flow."""
+    """An optimum of the relaxation: its cost or flow (None unless `optimal`), x by node, and the flow."""
 
     instance: Instance
     status: Literal["optimal", "infeasible", "unknown"]
@@ -52,7 +54,7 @@ class Relaxation:
         return self.flow.walks(self.instance)
 
     def rounded(self, times: Ints | Floats) -> Flow:
-        """Each node's flow divided by x(v) and multiplied by `times[v]`, the number of times it was picked."""
+        """Each node's flow divided by x(v) and multiplied by `times[v]`, the times that it was picked."""
         factors = np.divide(times, self.x, out=np.zeros(len(self.x)), where=self.x > 0)
         return self.flow.scaled(
             factors[self.flow.resources[self.flow.starts[1:] - 2] - self.instance.link_count]
@@ -64,10 +66,21 @@ class Relaxation:
 
 def relax(instance: Instance, watch: Watch, budget: float | None = None) -> Relaxation:
     """The least cost that serves every demand or, with a budget, the most flow."""
+    if budget is not None:
+        return _solve(instance, watch, budget, typical_cost=budget)
+    typical_cost = instance.costs[instance.processing > 0].max(initial=0)
+    while True:
+        relaxation = _solve(instance, watch, None, typical_cost)
+        if not relaxation.value or relaxation.value > 1e-4 * typical_cost:
+            return relaxation
+        typical_cost = relaxation.value  # beside the dearest node, the solver could not see these costs
+
+
+def _solve(instance: Instance, watch: Watch, budget: float | None, typical_cost: float) -> Relaxation:
     limits, nodes = limits_of(instance), np.flatnonzero(instance.processing)
     scale = solver_scale(first_flow(network_of(instance), limits)[0].total or instance.total_demand)
-    cost_scale = solver_scale(instance.costs[nodes].max(initial=0) or 1)
-    costs = instance.costs[nodes] * cost_scale
+    cost_scale = solver_scale(typical_cost)
+    costs = np.minimum(instance.costs[nodes] * cost_scale, _HUGE)
 
     builder = ProgramBuilder()
     x = builder.variables(len(nodes), cost=costs if budget is None else 0, upper=1)
@@ -117,7 +130,7 @@ def _add_flows(
 
     def tie_to_x(limits: Floats) -> Ints:
         rows = builder.rows(limits.shape, upper=0)
-        builder.add(rows, x[:, None], -limits)
+        builder.add(rows, x[:, None], -np.minimum(limits, _HUGE))
         return rows
 
     # No flow without loops needs more of a node than the total demand, or more of a link than twice that.

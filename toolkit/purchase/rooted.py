@@ -1,8 +1,8 @@
 """Budgeted purchase in undirected networks where all demands share a source, or a sink: the root.
 
-There F is itself submodular (proved in papers/stronger_results.md): F(S) = min(L, M(S)), where L is the plain max
-flow between the root and the demands' other ends, and M(S) is a max flow from S into the root in two
-copies of the network at half capacity, joined at the root and by an arc of capacity R(i)/2 at each other end.
+There F is itself submodular, as papers/stronger_results.md proves: F(S) = min(L, M(S)). L is the plain max
+flow between the root and the demands' other ends. M(S) is a max flow from S into the root in two copies of
+the network at half capacity, joined at the root and by an arc of capacity R(i)/2 at each other end.
 """
 
 import math

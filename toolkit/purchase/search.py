@@ -108,7 +108,7 @@ class Search:
         return np.hstack([constants, np.minimum(gains, (self.ceiling - constants).clip(min=0))])
 
     def promise(self, picked: Mask) -> Floats:
-        """For each row of `picked`, a choice among the nodes for sale, the most that the cuts let it carry."""
+        """For each row of `picked`, a choice among the nodes for sale, the most flow that the cuts allow."""
         table = self.cut_table()
         promised: Floats = (table[:, :1] + table[:, 1:] @ picked.T).min(axis=0)
         return promised

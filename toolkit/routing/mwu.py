@@ -23,8 +23,8 @@ def by_multiplicative_weights(instance: Instance, watch: Watch, *, epsilon: floa
     Each phase sends flow along every 2-walk within a factor 1 + step of the shortest, and lengthens what it
     uses. The flow, scaled to fit, is a lower bound; the lengths, scaled to be prices, give an upper bound.
     The run ends as soon as the two prove the guarantee. Their analysis promises that for a step of
-    epsilon / 3, after O(log(M) / epsilon^2) phases with M links, nodes and demands. Larger steps nearly always
-    get there sooner, so they are tried first.
+    epsilon / 3, after O(log(M) / epsilon^2) phases with M links, nodes and demands. Larger steps often get
+    there sooner, so they are tried first.
     """
     guarantee = Guarantee(1 - epsilon, f"at least {1 - epsilon:g} of the optimum")
     run = best = _Run(instance, min(4 * epsilon, 1.0))

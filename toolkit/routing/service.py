@@ -63,11 +63,11 @@ def explain_shortfall(packer: Packer, packing: Packing) -> tuple[str, ...]:
 
     priced = (packing.prices > 1e-9) & (limits > 0)
     if names := _some([f"{links[e][0]}-{links[e][1]}" for e in np.flatnonzero(priced[: len(links)])]):
-        notes.append(f"Link capacity limits it, on {names}. Raise it with --link-capacity.")
+        notes.append(f"Link capacity limits it, on {names}. Raise it with --link-capacity X or auto.")
     if names := _some(
         [str(node) for node in instance.ids(priced[len(links) : len(links) + instance.node_count])]
     ):
-        notes.append(f"Processing capacity limits it, at {names}. Raise it with --processing.")
+        notes.append(f"Processing capacity limits it, at {names}. Raise it with --processing X or auto.")
     if not stranded.any():
         notes.append(
             "Or lower the demands with --scale-demands: `route --objective concurrent` gives the factor."

@@ -10,7 +10,7 @@ __all__ = ["MaxMinLP"]
 
 
 class MaxMinLP:
-    """Maximise the least of the cuts `constant + gains @ x`, over x in a box with `costs @ x <= allowance`."""
+    """Maximise the least of the cuts `constant + gains @ x`, for x in a box with `costs @ x <= allowance`."""
 
     def __init__(self, costs: Floats) -> None:
         count = len(costs)
