@@ -1,0 +1,80 @@
+"""Each approximation's ratio to the optimum, its time, and its memory on the largest inputs."""
+
+import statistics
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+
+import toolkit
+from benchmarks.cases import (
+    PAPER_NETWORKS,
+    PURCHASE_NETWORKS,
+    Case,
+    both_binding,
+    network_case,
+    purchase_cases,
+    shared,
+)
+from benchmarks.measure import Timing, isolated, print_head, print_row, ratio, timed
+from benchmarks.merged_lp import solve_merged_lp
+
+__all__ = ["main"]
+
+
+def main(quick: bool) -> None:
+    networks = PURCHASE_NETWORKS[:3] if quick else (*PURCHASE_NETWORKS, "india35")
+    purchases = purchase_cases(networks)
+    _ratios("Routing", [network_case(f"{name}-route") for name in PAPER_NETWORKS], ("mwu", "naive"))
+    _ratios("Min purchase", purchases[::2], ("greedy", "rounding"))
+    _ratios("Budgeted purchase", purchases[1::2], ("greedy", "rounding"))
+    rooted = [_one_source(case) for case in purchases[1::2]]
+    _ratios("Budgeted purchase from one source", rooted, ("greedy", "single-source", "submodular"))
+    _weights_against_highs(6 if quick else 150)
+    if not quick:
+        _memory()
+
+
+def _ratios(title: str, cases: list[Case], methods: tuple[str, ...]) -> None:
+    print_head(f"{title}: value over optimum, and time", "Case", "exact", *methods)
+    shares = defaultdict(list)
+    for case in cases:
+        exact, *results = [case.solve(), *map(case.solve, methods)]
+        for result in results:
+            shares[result.method].append((result.value or 0) / (exact.value or 1))
+        cells = [f"{shares[result.method][-1]:.3f} in {Timing(result.seconds)}" for result in results]
+        print_row(case.name, Timing(exact.seconds), *cells)
+    print_row("mean", "", *(f"**{statistics.mean(shares[method]):.3f}**" for method in methods))
+
+
+def _one_source(case: Case) -> Case:
+    """The case with all its demands moved to start at its best-connected node, which cannot process."""
+    instance = case.instance
+    hub = np.bincount(np.r_[instance.tails, instance.heads]).argmax()
+    moved = instance.restricted_to(np.arange(instance.node_count) != hub).replace(
+        sources=instance.sources * 0 + hub
+    )
+    return Case(case.name, moved.replace(capacities=instance.capacities * 2), case.problem, case.budget)
+
+
+def _weights_against_highs(limit: float) -> None:
+    columns = "mwu", "Of optimum", "HiGHS", "Ratio", "HiGHS, interior point", "Ratio"
+    print_head("Multiplicative weights at epsilon 0.1", "Network", *columns)
+    case = both_binding("gabriel:100")
+    ours = timed(partial(case.solve, "mwu"))
+    rivals = [isolated(partial(solve_merged_lp, case, way), limit) for way in ("choose", "ipx")]
+    cells = [cell for rival in rivals for cell in (rival, ratio(rival, ours))]
+    print_row(case.name, ours, f"{ours.value.flow / case.solve().flow:.3f}", *cells)
+
+
+def _memory() -> None:
+    print_head("Peak memory of the largest process", "Case", "Method", "Time", "Memory", "Value", "Bound")
+    kdl = Case("Kdl, all pairs", toolkit.read(shared("data/topology-zoo/Kdl.graphml")), "route")
+    for case, method in (*((case, "rounding") for case in purchase_cases(("india35",))), (kdl, "mwu")):
+        timing = isolated(partial(_value_and_bound, case, method), 1800)
+        print_row(case.name, method, timing, f"{timing.megabytes:,.0f} MB", *(timing.value or ("", "")))
+
+
+def _value_and_bound(case: Case, method: str) -> tuple[str, str]:
+    result = case.solve(method)
+    return f"{result.value:.6g}", f"{result.bound:.6g}"
