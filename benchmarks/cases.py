@@ -79,12 +79,12 @@ def small_cases() -> list[Case]:
 def both_binding(name: str) -> Case:
     """A named network in which either more link capacity or more processing would raise the flow.
 
-    Links keep 15% of their capacity. Every second node processes, in all just what those links can feed.
+    Links keep 15% of their capacity. Every fifth node processes, in all just what those links can feed.
     """
     instance = toolkit.read(name)
     links_only = instance.replace(capacities=instance.capacities * 0.15)
-    most, even = toolkit.max_flow(links_only).flow, np.arange(instance.node_count) % 2 == 0
-    tight = links_only.replace(processing=even * round(most / even.sum()))
+    most, fifth = toolkit.max_flow(links_only).flow, np.arange(instance.node_count) % 5 == 0
+    tight = links_only.replace(processing=fifth * round(most / fifth.sum()))
     if toolkit.max_flow(tight).flow > 0.999 * most:
         raise InputError(f"{name}: links and nodes do not both bind")
     return Case(f"{name}, tight", tight, "route")

@@ -46,7 +46,7 @@ def solve_in_child(program: Program, solver: str, plain: bool, watch: Watch, rep
         sys.executable,
         "-P",
         "-c",
-        f"import sys; sys.path.append({root!r}); import {__name__} as c; c._serve()",
+        f"import sys; sys.path.insert(0, {root!r}); import {__name__} as c; c._serve()",
     ]
     # A session of its own keeps the terminal's Ctrl-C from reaching it.
     child = subprocess.Popen(
