@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from procflow.claim_output import Seed, aligned, example_lines
+from procflow.claim_output import Seed, aligned, example_lines, keep_folder_clean
 from procflow.console import JsonFlag, notify, print_json
 from procflow.solving import supervised
 from toolkit import InputError, Progress
@@ -71,6 +71,7 @@ def campaign(
     from proofs_check.campaigns.driver import run_campaign
     from proofs_check.campaigns.summary import summarise
 
+    keep_folder_clean()
     if witness and replay is None:
         raise InputError("--witness needs --replay ID")
     if workers is not None and scheduler:

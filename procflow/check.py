@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from procflow.claim_output import Seed, aligned, example_lines
+from procflow.claim_output import Seed, aligned, example_lines, keep_folder_clean
 from procflow.console import JsonFlag, notify, print_json
 from procflow.solving import supervised
 from toolkit import InputError, Progress
@@ -53,6 +53,7 @@ def check(
     from proofs_check.sandbox import Sandbox
     from proofs_check.targets import targets_named
 
+    keep_folder_clean()
     if not 0 < time_limit < 1e8:
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
     targets = targets_named(claims or [])
@@ -61,7 +62,7 @@ def check(
     if output:
         check_writable(output)
 
-    reports = []
+    reports: list[Report] = []
     with Sandbox() as sandbox, supervised("checking") as watch:
         for target in targets:
             if watch["stop"].is_set():

@@ -1,14 +1,22 @@
 """What `check`, `hunt` and `campaign` share: the seed option, tables, and showing an example."""
 
 import json
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-__all__ = ["Seed", "aligned", "example_lines"]
+__all__ = ["Seed", "aligned", "example_lines", "keep_folder_clean"]
 
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="Another seed draws other examples.")]
+
+
+def keep_folder_clean() -> None:
+    """Hypothesis would leave its cache in the working folder."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+    os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", str(cache / "procflow" / "hypothesis"))
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[object]], left: int) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from procflow.claim_output import Seed, example_lines
+from procflow.claim_output import Seed, example_lines, keep_folder_clean
 from procflow.console import JsonFlag, notify, print_json
 from procflow.solving import supervised
 from toolkit import InputError
@@ -70,6 +70,7 @@ def hunt(
     from proofs_check.hunts import search
     from proofs_check.targets import claim_named
 
+    keep_folder_clean()
     words = {
         "directed": directed is True,
         "undirected": directed is False,

@@ -90,7 +90,7 @@ class Tally:
             if watch.expired:
                 raise StopSampling
             outcome = self.examine(example)
-            hypothesis.target(outcome.score)
+            hypothesis.target(outcome.height)
             return outcome.status == "violated"
 
         sample(self.claim.examples(), fails, count, seed)

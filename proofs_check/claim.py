@@ -73,7 +73,7 @@ class Claim:
         return self.family is None and self.given is None
 
     def examples(self) -> st.SearchStrategy[Example]:
-        return _examples(self.family and members(self.family), self.budgeted, self.given)
+        return _examples(members(self.family) if self.family else None, self.budgeted, self.given)
 
     def narrowed(self, *words: str) -> Claim:
         """The claim on part of its family: `claim.narrowed("undirected", "one-source")`."""

@@ -76,9 +76,10 @@ def conjecture(function: Test | None = None, /, **options: Any) -> Claim | Calla
     generated = bool(open_parameters) and "instance" not in drawn
     if family and not generated:
         raise InputError(f"{name}: {min(family)} has no effect, as no instance is generated for it")
+    family.setdefault("max_nodes", 5)
     return Claim(
         test=_supplied(function, parameters, sets),
-        family=Family(**{"max_nodes": 5} | family) if generated else None,
+        family=Family(**family) if generated else None,
         budgeted="budget" in open_parameters,
         given=st.fixed_dictionaries(drawn) if drawn else None,
         **fields,

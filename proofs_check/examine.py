@@ -9,12 +9,12 @@ from hypothesis.errors import UnsatisfiedAssumption
 
 from proofs_check.checker import Rejected
 from proofs_check.claim import Claim, Example
-from proofs_check.conjectures import each_finding
+from proofs_check.conjectures import each_finding, processors
 from proofs_check.evidence import Witness, make_witness
 from proofs_check.findings import TOLERANCE, Condition, Finding, Ratio
 from proofs_check.truth import NotApplicableError, UndecidedError
 from proofs_check.witness import verify_witness
-from toolkit import InfeasibleResultError
+from toolkit import InfeasibleResultError, Result
 
 __all__ = ["FAILURES", "Outcome", "Status", "examine", "findings_of"]
 
@@ -43,6 +43,12 @@ class Outcome:
     guarantee: float | None = None
     detail: str = ""
     witness: Witness | None = None
+    promise: float = 0.0
+
+    @property
+    def height(self) -> float:
+        """What a search climbs."""
+        return self.score + self.promise
 
 
 def findings_of(claim: Claim, example: Example) -> list[Finding]:
@@ -79,11 +85,24 @@ def examine(claim: Claim, example: Example, *, witness_ratio: bool = False) -> O
     except Exception as error:
         return Outcome("error", detail=_describe(error))
     if worst is not None:
-        return Outcome("held", worst.score, worst.estimate, worst.guarantee)
-    # Most inequalities hold with equality somewhere. The more different margins an example shows, the more of
-    # its limits bind, and the likelier is a violation nearby.
-    scores = {round(finding.score, 9) for finding in findings}
-    return Outcome("held", max(scores) + min(len(scores), 100) / 1000)
+        return Outcome(
+            "held", worst.score, worst.estimate, worst.guarantee, promise=_promise(findings, worst)
+        )
+    return Outcome("held", max(map(_score, findings)), promise=_promise(findings, None))
+
+
+def _promise(findings: list[Finding], ratio: Ratio | None) -> float:
+    """Most examples tie at a score of 0. This small number steers a search across that flat ground.
+
+    The more different margins an example shows, the more of its limits bind. And a method can only choose
+    badly where the optimum buys several nodes and leaves several out.
+    """
+    promise = min(len({round(finding.score, 9) for finding in findings}), 50) / 10_000
+    for _, best in ratio.optimum.terms if ratio is not None else ():
+        if isinstance(best, Result) and best.purchased is not None:
+            left_out = len(processors(best.instance)) - len(best.purchased)
+            promise += min(len(best.purchased), 3) * min(left_out, 3) / 1000
+    return promise
 
 
 def _score(finding: Finding) -> float:

@@ -30,6 +30,8 @@ def replay(witness: Witness, claim: Claim) -> None:
     if outside:
         raise Rejected(f"the instance is not among those of {claim.id}: {claim.family}")
     outcome = examine(claim, example, witness_ratio="ratio" in witness)
+    if outcome.witness and outcome.guarantee != witness.get("guarantee"):
+        raise Rejected(f"the guarantee is given as {witness.get('guarantee')}, but is {outcome.guarantee}")
     if outcome.witness is None or outcome.detail != stated:
         found = f"{outcome.status}: {outcome.detail}" if outcome.detail else outcome.status
         raise Rejected(f"the witness says {stated}, but running {claim.id} on it again gives {found}")

@@ -13,7 +13,6 @@ from functools import cache
 from pathlib import Path
 
 from proofs_check.claim import NARROWINGS, Claim
-from proofs_check.claims import CLAIMS, HUNTS
 from proofs_check.value_maps import reduction_claim
 from reductions import REDUCTIONS, Reduction
 from toolkit import InputError
@@ -45,7 +44,7 @@ def claim_named(name: str) -> Claim:
 def targets_named(names: Iterable[str]) -> list[Target]:
     """A file's name stands for all the claims in it, and no name at all for the whole table."""
     targets: list[Target] = []
-    for name in list(names) or CLAIMS:
+    for name in list(names) or _table(hunts=False):
         if name.endswith(".py"):
             source = read_text(name)
             targets += [Target(f"{name}:{variable}", source) for variable in _claims_in(name, source)]
@@ -60,11 +59,18 @@ def targets_named(names: Iterable[str]) -> list[Target]:
 @cache
 def _resolve(target: Target) -> Claim:
     if target.source is None:
-        return _look_up(target.name, {**HUNTS, **CLAIMS}, "`procflow check --list` names them all")
+        return _look_up(target.name, _table(hunts=True), "`procflow check --list` names them all")
     path, _, variable = target.name.rpartition(":")
     claims = _claims_in(path, target.source)
     claim = _look_up(variable, claims, f"{path} has {', '.join(claims)}")
     return dataclasses.replace(claim, id=target.name)
+
+
+def _table(*, hunts: bool) -> dict[str, Claim]:
+    """Loaded on first use: a user's own file needs neither SymPy nor the printed forms."""
+    from proofs_check.claims import CLAIMS, HUNTS
+
+    return HUNTS | CLAIMS if hunts else CLAIMS
 
 
 def _look_up(name: str, table: Mapping[str, Claim], hint: str) -> Claim:

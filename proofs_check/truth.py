@@ -7,7 +7,7 @@ from functools import cache
 import toolkit
 from proofs_check import checker
 from proofs_check.findings import Expression, reported
-from toolkit import Instance, ProcflowError, Result
+from toolkit import InfeasibleResultError, Instance, ProcflowError, Result
 from toolkit.instance import NodeId
 from toolkit.quantities import exact
 
@@ -37,9 +37,8 @@ class UndecidedError(ProcflowError):
 
 def flow(instance: Instance, nodes: Iterable[NodeId] | None = None) -> Expression:
     """F(nodes): the most flow when only those nodes process; by default, when all do."""
-    return _optimum(
-        toolkit.max_flow(instance, only=None if nodes is None else instance.ids(instance.mask(nodes)))
-    )
+    only = None if nodes is None else instance.ids(instance.mask(nodes))
+    return _optimum(lambda: toolkit.max_flow(instance, only=only))
 
 
 def flows(instance: Instance) -> Flows:
@@ -50,15 +49,12 @@ def flows(instance: Instance) -> Flows:
 
 def least_cost(instance: Instance) -> Expression:
     """The cost of a min purchase. An example that has none is skipped."""
-    result = toolkit.min_purchase(instance)
-    if result.status == "infeasible":
-        raise NotApplicableError("no purchase serves every demand")
-    return _optimum(result)
+    return _optimum(lambda: toolkit.min_purchase(instance))
 
 
 def best_flow(instance: Instance, budget: float) -> Expression:
     """The flow of an optimal budgeted purchase."""
-    return _optimum(toolkit.budgeted_purchase(instance, budget))
+    return _optimum(lambda: toolkit.budgeted_purchase(instance, budget))
 
 
 def total_demand(instance: Instance) -> Expression:
@@ -90,7 +86,14 @@ def warm_up() -> None:
     exactly(flow(instance) + least_cost(instance) + best_flow(instance, 1))
 
 
-def _optimum(result: Result) -> Expression:
+def _optimum(solve: Callable[[], Result]) -> Expression:
+    try:
+        result = solve()
+    except (AssertionError, InfeasibleResultError) as error:
+        # From the code under test these would refute the claim. From the yardstick they must not.
+        raise UndecidedError(f"the exact method failed: {error!r}") from error
+    if result.status == "infeasible":
+        raise NotApplicableError("no purchase serves every demand")
     if result.status != "optimal" or result.value is None:
         raise UndecidedError(f"the {result.problem} problem was not solved to optimality")
     return Expression(((1, result),), result.value)

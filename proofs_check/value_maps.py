@@ -85,7 +85,7 @@ def reduction_claim(
         yield Condition(fault is None, fault or "")
 
     statement = f"The {reduction.name} reduction obeys its value map, for every solution and every purchase."
-    fields = {"id": reduction.name, "statement": statement, "runs": 40} | fields
+    fields = {"id": reduction.name, "statement": statement, "runs": 40, **fields}
     return Claim(test=test, given=EXAMPLES[reduction.source] if given is None else given, **fields)
 
 

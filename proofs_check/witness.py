@@ -112,6 +112,7 @@ def _verify(document: Mapping[str, Any]) -> Violation:
         _check_ratio(checker.number(document["ratio"], "the ratio"), left, right)
     if about_submodularity:
         _check_non_submodular(document, left, right)
+        _check_kind(claim, checker.read_network(document["instance"]))
         return Violation(claim, text, left, right, (), complete=True)
     readings = [f"{term.label} = {term.shown}" for term in left + right if term.label and term.proof is None]
     return Violation(claim, text, left, right, (*readings, "that the claim asserts the opposite of this"))
@@ -187,6 +188,23 @@ def _check_non_submodular(
         t.proof and t.proof.instance != own for t in left + right
     ):
         raise Rejected("the violation is not that of submodularity on the witness's own instance")
+
+
+def _check_kind(claim: str, network: checker.Network) -> None:
+    """The instance is of the kind that the claim's id states."""
+    facts = {
+        "-directed": network.directed,
+        "-undirected": not network.directed,
+        "-one-pair": len(network.demands) == 1,
+        "-one-source": len({source for source, _, _ in network.demands}) == 1,
+        "-no-endpoint-processing": not network.endpoint_processing,
+    }
+    for ending, true in facts.items():
+        checker.require(true or ending not in claim, f"the instance is not {ending[1:]}, as {claim} states")
+    if claim.startswith("non-submodular") and "-no-endpoint-processing" not in claim:
+        checker.require(
+            network.endpoint_processing, f"the instance bars endpoint processing, and {claim} does not"
+        )
 
 
 def _check_ratio(stated: Fraction, left: tuple[Term, ...], right: tuple[Term, ...]) -> None:

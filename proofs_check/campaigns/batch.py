@@ -58,7 +58,7 @@ def run_batch(batch: Batch, sandbox: Sandbox) -> list[Row]:
 
     def measure(example: str) -> float:
         tried.append((example, *examine_apart(sandbox, batch.target, example, batch.example_time)))
-        return tried[-1][1].score
+        return tried[-1][1].height
 
     local = batch.hunt and batch.target.claim.family is not None
     starts = _persist(sandbox, _draw, batch.target, -(-count // 5) if local else count, seed)

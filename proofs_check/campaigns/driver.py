@@ -13,7 +13,7 @@ from proofs_check.campaigns.pools import Pool, cluster_pool, local_pool
 from proofs_check.campaigns.store import Store, open_store
 from proofs_check.campaigns.summary import Summary, summarise
 from proofs_check.targets import Target, targets_named
-from toolkit import InputError, Progress
+from toolkit import InputError, ProcflowError, Progress
 from toolkit.io.files import PathLike
 from toolkit.watch import Watch
 
@@ -79,9 +79,19 @@ def _drive(
         if not running:
             return
         for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-            rows = future.result()
+            rows = _rows_of(future, running[future])
             store.add(running.pop(future).target.name, rows, earlier + watch.elapsed)
             count += len(rows)
+
+
+def _rows_of(future: Future[list[Row]], batch: Batch) -> list[Row]:
+    """An example's own faults are among the rows. What is raised is the fault of a strategy or a cluster."""
+    try:
+        return future.result()
+    except Exception as error:
+        kind = InputError if isinstance(error, InputError) else ProcflowError
+        reason = error if isinstance(error, ProcflowError) else repr(error)
+        raise kind(f"a batch of {batch.target.name} failed: {reason}. The same command resumes") from error
 
 
 def _schedule(targets: Sequence[Target], examples: int | None) -> Iterator[tuple[Target, int, int]]:

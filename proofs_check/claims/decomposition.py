@@ -108,7 +108,7 @@ def printed_decomposition(instance: Instance, routes: Routes) -> Iterator[Findin
     """The printed decomposition, which never lowers w, extracts walks that fit in the flow."""
     before, after, processing = layers(routes)
     before = decomposition.cancel_loops(before)
-    flow = Counter(before) + Counter(decomposition.cancel_loops(after))
+    flow: Layer = Counter(before) + Counter(decomposition.cancel_loops(after))
     try:
         loads = extracted_loads(flow, {arc: before.get(arc, 0) for arc in flow}, processing, SOURCE, SINK)
     except StuckError as error:

@@ -43,7 +43,7 @@ def _misprinted(name: str, change: Callable[[Any, Instance], Instance], **fields
     """The claim that a reduction's optima agree when its target is changed to what is printed."""
     sound = REDUCTIONS[name]
     printed = dataclasses.replace(sound, target=lambda problem: change(problem, sound.target(problem)))
-    fields = {"given": EXAMPLES[sound.source], "expected": "refuted", "repair": name, "runs": 10} | fields
+    fields = {"given": EXAMPLES[sound.source], "expected": "refuted", "repair": name, "runs": 10, **fields}
     return Claim(test=lambda **arguments: optima_agree(printed, sound.source(**arguments)), **fields)
 
 
@@ -83,7 +83,7 @@ def partial_service(system: list[list[int]], delta: float) -> Iterator[Finding]:
     problem = SetCover(system)
     instance = reduce(problem, "set-cover-per-element").instance
     nodes = processors(instance)
-    for chosen in subsets(problem.items):
+    for chosen in subsets(range(len(system))):
         delivered = toolkit.max_flow(instance, only=[nodes[at] for at in chosen]).delivered()
         served = bool(delivered.min() >= 1 - delta)
         yield Condition(served == (problem.flaw(chosen) is None), f"it fails for the sets {sorted(chosen)}")

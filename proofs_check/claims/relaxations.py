@@ -81,7 +81,9 @@ def _budgeted(instance: Instance, budget: float, spent: Fraction) -> Expression:
 
 
 def _relaxation(instance: Instance, budget: float | None) -> Expression:
-    return reported("purchase_relaxation", toolkit.purchase_relaxation(instance, budget).value)
+    value = toolkit.purchase_relaxation(instance, budget).value
+    assert value is not None, "purchase_relaxation finds no solution, but there is one"
+    return reported("purchase_relaxation", value)
 
 
 CLAIMS = (integrality_gap_min, integrality_gap, half_budget, printed_budgeted_lp, printed_purchase_lp)

@@ -39,8 +39,8 @@ def figure_1() -> Finding:
 def lps_agree(instance: Instance) -> Iterator[Finding]:
     """The walk LP over all 2-walks, the edge LP and column generation have the same optimum."""
     enumerated = reported("the walk LP", walk_lp(instance, cap_demands=True, charge_each_crossing=True))
-    yield reported("the edge LP", toolkit.max_flow(instance, "edge-lp").flow) == enumerated
-    yield flow(instance) == enumerated
+    for method in "edge-lp", "walks":
+        yield reported(f"the flow of {method}", toolkit.max_flow(instance, method).flow) == enumerated
 
 
 @conjecture(place="Edge LP, objective", **AS_PRINTED | ERRATUM)

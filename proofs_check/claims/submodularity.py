@@ -137,7 +137,7 @@ def _max_flow(instance: Instance, arcs: Arcs) -> Fraction:
     scale = math.lcm(*(limit.denominator for limit in limits.values()))
     graph: nx.DiGraph[Hashable] = nx.empty_graph([FROM, INTO], nx.DiGraph)
     graph.add_edges_from((u, v, {"capacity": int(limit * scale)}) for (u, v), limit in limits.items())
-    return Fraction(nx.maximum_flow_value(graph, FROM, INTO, flow_func=nx.flow.edmonds_karp), scale)
+    return Fraction(nx.maximum_flow_value(graph, FROM, INTO, flow_func=nx.flow.edmonds_karp)) / scale
 
 
 CLAIMS = (

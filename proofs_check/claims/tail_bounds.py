@@ -140,7 +140,7 @@ def printed_flow_tail_unique() -> Finding:
 @conjecture(place="Lemma 9, repaired", given=_spread_purchases(), runs=20)
 def budgeted_flow_tail(instance: Instance, budget: float, shares: list[Fraction]) -> Finding:
     """That chance is at most n^-1/2."""
-    return _chance_of_little_flow(instance, budget, shares) <= instance.node_count**-0.5
+    return _chance_of_little_flow(instance, budget, shares) <= 1 / math.sqrt(instance.node_count)
 
 
 CLAIMS = (

@@ -121,7 +121,7 @@ def _search_locally(tally: Tally, examples: int, seed: int, watch: Watch) -> Non
     claim, rng = tally.claim, random.Random(seed)
 
     def measure(example: Example) -> float:
-        return tally.examine(example).score
+        return tally.examine(example).height
 
     def finished() -> bool:
         return tally.violation is not None or tally.counts.total() >= examples or watch.expired

@@ -33,7 +33,7 @@ def min_lp(instance: Instance) -> Fractional | None:
     for i, amount in enumerate(instance.amounts.tolist()):
         program.at_least(_served(instance, i), amount)
     optimum = program.maximise([(share, -cost) for share, cost in _costs(instance)])
-    return optimum and _read(instance, optimum, -optimum.value)
+    return _read(instance, optimum, -optimum.value) if optimum else None
 
 
 def budgeted_lp(
@@ -51,7 +51,7 @@ def budgeted_lp(
     for i, amount in enumerate(instance.amounts.tolist()):
         (program.at_least if demands_at_least else program.at_most)(_served(instance, i), amount)
     optimum = program.maximise([term for i in range(instance.demand_count) for term in _served(instance, i)])
-    return optimum and _read(instance, optimum, optimum.value)
+    return _read(instance, optimum, optimum.value) if optimum else None
 
 
 def printed_min_lp(instance: Instance) -> Fraction | None:
@@ -144,7 +144,7 @@ def _read(instance: Instance, optimum: Optimum, value: Fraction) -> Fractional:
     served = {v: [point.get(("a", i, v), zero) for i in range(instance.demand_count)] for v in shares}
     loads = {
         v: [
-            sum((point.get(name, 0) for name, _ in _load(instance, link, v)), zero)
+            sum((point.get(name, zero) for name, _ in _load(instance, link, v)), zero)
             for link in range(instance.link_count)
         ]
         for v in shares
