@@ -3,6 +3,8 @@
 import io
 import sys
 from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -45,8 +47,22 @@ for command in COMMANDS:
     app.command()(command)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        solvers = f"CBC {version('cbcbox')} through python-mip {version('mip')}, HiGHS {version('highspy')}"
+        print(f"procflow {version('procflow')} ({solvers})")
+        raise typer.Exit
+
+
 @app.callback()
-def procflow() -> None:
+def procflow(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Show the versions, the solvers' too."
+        ),
+    ] = False,
+) -> None:
     """Multi-commodity flow with in-network processing: route it, buy nodes for it, prove the answer.
 
     Start with: procflow purchase sndlib:abilene

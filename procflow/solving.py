@@ -3,9 +3,10 @@
 import signal
 import sys
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Event
+from threading import Event, Thread
 from typing import Annotated, Any
 
 import typer
@@ -62,15 +63,18 @@ def _live(task: str) -> Iterator[Any]:
 
 @contextmanager
 def _logged(task: str) -> Iterator[Any]:
-    started = last = time.monotonic()
+    started, states, done = time.monotonic(), deque([Progress()], maxlen=1), Event()
 
-    def log(state: Progress) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _LOG_SECONDS:
-            last = time.monotonic()
-            print(f"{task}, {last - started:.0f} s: {_words(state)}", file=sys.stderr)
+    def log() -> None:
+        while not done.wait(_LOG_SECONDS):
+            if words := _words(states[-1]):
+                print(f"{task}, {time.monotonic() - started:.0f} s: {words}", file=sys.stderr)
 
-    yield log
+    Thread(target=log, daemon=True).start()
+    try:
+        yield states.append
+    finally:
+        done.set()
 
 
 def _words(state: Progress) -> str:

@@ -23,7 +23,7 @@ def by_compact_mip(instance: Instance, watch: Watch, *, solver: str, budget: flo
     search.guess()
     choice = Choice(search, _add_flows)
     if watch.remaining < math.inf and not search.finished:
-        choice.relax()  # CBC often overruns a time limit, and is then killed before it gives any bound
+        choice.relax()  # a run of CBC that is stopped gives no bound
     return choice.run(solver, small=False)
 
 

@@ -1,10 +1,12 @@
 """CBC through python-mip."""
 
+import time
 from collections.abc import Callable
 
 import mip
 import mip.cbc
 import numpy as np
+from mip import OptimizationStatus as Status
 
 from toolkit.errors import SolverError
 from toolkit.solvers.program import Program, Solution
@@ -13,8 +15,6 @@ __all__ = ["solve_with_cbc"]
 
 # Look this symbol up now: a model collected in the middle of a later look-up would deadlock on cffi's lock.
 _ = mip.cbc.cbclib.Cbc_deleteModel
-
-_NO_BOUND = 1e30  # stopped before the root LP ends, CBC reports 1.8e308, and on the wrong side
 
 
 def solve_with_cbc(
@@ -36,17 +36,20 @@ def solve_with_cbc(
         )
     ]
     _add_rows(model, variables, program)
+    wall, processor = time.perf_counter(), time.process_time()
     status = model.optimize(max_seconds=min(seconds, 1e9))
+    spent = max(time.perf_counter() - wall, time.process_time() - processor)
 
-    if status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE):
-        return Solution("infeasible", bound=np.inf)
     # Copied out at once: the values live in the solver's memory.
     point = np.array([variable.x for variable in variables]) if model.num_solutions else None
-    if status == mip.OptimizationStatus.OPTIMAL:
+    # As time runs out CBC drops the nodes it is working on, and its bound may then be no bound at all:
+    # 1.8e308 before the root LP ends, and later its own incumbent. So only the point of such a run counts.
+    if spent > seconds - min(0.1 * seconds, 1) or status in (Status.FEASIBLE, Status.NO_SOLUTION_FOUND):
+        return Solution("stopped", point)
+    if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
+        return Solution("infeasible", bound=np.inf)
+    if status == Status.OPTIMAL:
         return Solution("optimal", point, model.objective_value)
-    if status in (mip.OptimizationStatus.FEASIBLE, mip.OptimizationStatus.NO_SOLUTION_FOUND):
-        bound = model.objective_bound
-        return Solution("stopped", point, bound if bound is not None and abs(bound) < _NO_BOUND else -np.inf)
     raise SolverError(f"CBC ended with status {status.name}")
 
 

@@ -58,7 +58,7 @@ def solve_in_child(program: Program, solver: str, plain: bool, watch: Watch, rep
     )
     messages: queue.Queue[_Message] = queue.Queue()
     # The solver is told to stop a little early, so that it can hand over what it has.
-    job = (program, solver, plain, time.time() + 0.9 * watch.remaining - 0.1)
+    job = (program, solver, plain, time.time() + watch.remaining - min(0.1 + 0.1 * watch.remaining, 3))
     talker = threading.Thread(target=_talk, args=(child.stdin, child.stdout, job, messages), daemon=True)
     talker.start()
     try:
