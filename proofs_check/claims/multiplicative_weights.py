@@ -30,7 +30,7 @@ def _with_slips(slips: Set[Slip], name: str, statement: str, expected: str = "re
         statement=f"{statement} stops in time with 1 - 3 epsilon/2 of the optimum.",
         place="Section 4.2",
         expected=expected,
-        repair="ratio-mwu" if expected == "refuted" else "",
+        repair="mwu-repaired" if expected == "refuted" else "",
         epsilon=st.sampled_from([0.2, 0.1, 0.5]),
         ample_demands=True,
         directed=True,

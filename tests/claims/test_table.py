@@ -9,7 +9,7 @@ from proofs_check.claims.decomposition import layers
 from proofs_check.claims.tail_bounds import distribution, ring
 from proofs_check.evidence import STORED
 from proofs_check.exact_lp import LinearProgram
-from proofs_check.printed.decomposition import extracted_loads
+from proofs_check.printed.decomposition import StuckError, extracted_loads
 from proofs_check.printed.purchase_lps import Fractional, budgeted_lp, min_lp, printed_min_lp
 from proofs_check.printed.routing_lps import edge_lp, walk_lp
 from proofs_check.printed.walks import two_walks
@@ -79,7 +79,9 @@ def test_the_printed_decomposition_is_right_once_it_lowers_the_unprocessed_flow(
     before, after, processing = layers(stored_witness("printed-decomposition")["example"]["routes"])
     flow = {arc: before.get(arc, 0) + after.get(arc, 0) for arc in before | after}
     arguments = flow, {arc: before.get(arc, 0) for arc in flow}, processing, 0, 1
-    assert extracted_loads(*arguments, reduce_unprocessed=True) == flow != extracted_loads(*arguments)
+    assert extracted_loads(*arguments, reduce_unprocessed=True) == flow
+    with pytest.raises(StuckError):
+        extracted_loads(*arguments)
 
 
 def test_halves_are_the_only_optimum_on_the_ring_of_nine():
