@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from procflow.claim_output import Seed, aligned, example_lines, keep_folder_clean
+from procflow.claim_output import ClaimNames, Seed, aligned, example_lines, keep_folder_clean
 from procflow.console import JsonFlag, notify, print_json
 from procflow.solving import supervised
 from toolkit import InputError, Progress
@@ -23,12 +23,7 @@ DEFAULT_EXAMPLES = 10_000
 
 
 def campaign(
-    claims: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[CLAIM]...", help="Ids, FILE.py or FILE.py:NAME. By default, the whole table."
-        ),
-    ] = None,
+    claims: ClaimNames = None,
     file: Annotated[
         Path, typer.Option("-o", "--file", metavar="FILE", help="The SQLite file of the campaign.")
     ] = Path("campaign.sqlite"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from procflow.claim_output import Seed, aligned, example_lines, keep_folder_clean
+from procflow.claim_output import ClaimNames, Seed, aligned, example_lines, keep_folder_clean
 from procflow.console import JsonFlag, notify, print_json
 from procflow.solving import supervised
 from toolkit import InputError, Progress
@@ -22,12 +22,7 @@ __all__ = ["check"]
 
 
 def check(
-    claims: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[CLAIM]...", help="Ids, FILE.py or FILE.py:NAME. By default, the whole table."
-        ),
-    ] = None,
+    claims: ClaimNames = None,
     examples: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="For each claim. By default, its own number.")
     ] = None,

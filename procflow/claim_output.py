@@ -1,4 +1,4 @@
-"""What `check`, `hunt` and `campaign` share: the seed option, tables, and showing an example."""
+"""What `check`, `hunt` and `campaign` share: options, tables, and showing an example."""
 
 import json
 import os
@@ -8,8 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
-__all__ = ["Seed", "aligned", "example_lines", "keep_folder_clean"]
+__all__ = ["ClaimNames", "Seed", "aligned", "example_lines", "keep_folder_clean"]
 
+ClaimNames = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[CLAIM]...", help="Ids, FILE.py or FILE.py:NAME. By default, the whole table."),
+]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="Another seed draws other examples.")]
 
 

@@ -96,6 +96,7 @@ def _check_witness(
         words += [
             f"Proved: {_statement(term.proof)}{term.where}." for term in violation.certified if term.proof
         ]
+        words += [f"Ratio: {float(document['ratio']):.6g}."] if "ratio" in document else []
         how = "Replayed, which is no proof" if replayed else "Not checked (--claim replays it)"
         words += [f"{how}: {fact}." for fact in violation.unproved]
     if expected is not None:

@@ -33,20 +33,21 @@ def plot_witness(witness: Mapping[str, Any], ax: Axes | None = None) -> Axes:
     able = instance.processing > 0
     if violation.complete:
         base, a, b = (instance.mask(nodes) for nodes in (witness["base"], [witness["a"]], [witness["b"]]))
-        drawing.nodes(base, "base", palette.BLUE, "s", 13)
-        drawing.nodes(a, "a", palette.ORANGE, "^", 15)
-        drawing.nodes(b, "b", palette.GREEN, "D", 12)
-        drawing.nodes(~(base | a | b), "other node", "white", "o", 10)
+        drawing.nodes(base, "base", palette.BLUE, "s", 10)
+        drawing.nodes(a, "a", palette.ORANGE, "^", 11)
+        drawing.nodes(b, "b", palette.GREEN, "D", 9)
+        drawing.nodes(~(base | a | b), "other node", "white", "o", 8)
     else:
-        drawing.nodes(able, "can process", palette.BLUE, "s", 13)
-        drawing.nodes(~able, "other node", "white", "o", 10)
+        drawing.nodes(able, "can process", palette.BLUE, "s", 10)
+        drawing.nodes(~able, "other node", "white", "o", 8)
     priced = "budget" in witness["example"] or len(set(instance.costs[able])) > 1
     for node in np.flatnonzero(able).tolist():
-        cost = f", costs {brief(instance.costs[node])}" * priced
+        cost = f"\ncosts {brief(instance.costs[node])}" * priced
         drawing.captions[node] = f"processes {brief(instance.processing[node])}{cost}"
     middles = (line[len(line) // 2 - 2] for line in map(drawing.link_curve, range(instance.link_count)))
     labels = [
-        Label(tuple(at), brief(limit), 2) for at, limit in zip(middles, instance.capacities, strict=True)
+        Label(tuple(at), brief(limit), 2, important=True)
+        for at, limit in zip(middles, instance.capacities, strict=True)
     ]
     return drawing.finish(_title(violation, instance), labels)
 

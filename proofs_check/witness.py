@@ -92,7 +92,7 @@ def _verify(document: Mapping[str, Any]) -> Violation:
     if document["format"] != FORMAT or document["format_version"] != FORMAT_VERSION:
         raise Rejected(
             f"this procflow reads {FORMAT} version {FORMAT_VERSION}, "
-            f"not {document['format']} version {document['format_version']}"
+            f"not {document['format']} version {document['format_version']!r}"
         )
     claim, violates = str(document["claim"]), document["violates"]
     if "instance" in document:
@@ -115,7 +115,9 @@ def _verify(document: Mapping[str, Any]) -> Violation:
         _check_kind(claim, checker.read_network(document["instance"]))
         return Violation(claim, text, left, right, (), complete=True)
     readings = [f"{term.label} = {term.shown}" for term in left + right if term.label and term.proof is None]
-    return Violation(claim, text, left, right, (*readings, "that the claim asserts the opposite of this"))
+    return Violation(
+        claim, text, left, right, (*readings, "that the claim compares these quantities on this example")
+    )
 
 
 def _proof(certificate: dict[str, Any], at: int) -> checker.Proof:

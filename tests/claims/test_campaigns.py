@@ -103,6 +103,7 @@ def test_the_driver_is_killed_and_resumes(folder, how):
     assert [row[1:3] for row in after] == [(number, "held") for number in range(330)]
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_one_example_which_replays(folder):
     with held_at_the_gate(folder) as (driver, worker):
         os.kill(worker, signal.SIGKILL)

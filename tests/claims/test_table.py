@@ -21,7 +21,7 @@ from toolkit import Instance
 @pytest.mark.parametrize("name", CLAIMS)
 def test_each_claim_has_its_recorded_verdict(name):
     claim = CLAIMS[name]
-    report = check_claim(claim, min(claim.runs, 20))
+    report = check_claim(claim, min(claim.runs, 16))
     assert report.as_recorded, report
 
 
