@@ -30,7 +30,7 @@ def main(quick: bool) -> None:
     _ratios("Budgeted purchase", purchases[1::2], ("greedy", "rounding"))
     rooted = [_one_source(case) for case in purchases[1::2]]
     _ratios("Budgeted purchase from one source", rooted, ("greedy", "single-source", "submodular"))
-    _weights_against_highs(6 if quick else 150)
+    _weights_against_highs(6 if quick else 120)
     if not quick:
         _memory()
 

@@ -17,7 +17,7 @@ def main(quick: bool) -> None:
         for case in (Case(name, toolkit.read(name), "route"), both_binding(name)):
             ours = timed(case.solve)
             rivals = [
-                isolated(partial(solve_merged_lp, case, way), 6 if quick else 90) for way in ("choose", "ipx")
+                isolated(partial(solve_merged_lp, case, way), 6 if quick else 40) for way in ("choose", "ipx")
             ]
             cells = [cell for rival in rivals for cell in (rival, ratio(rival, ours))]
             print_row(

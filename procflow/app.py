@@ -21,7 +21,7 @@ from procflow.sweep import sweep
 from procflow.verify import verify
 from toolkit import InputError, ProcflowError
 
-__all__ = ["app", "main"]
+__all__ = ["app", "run"]
 
 COMMANDS: list[Callable[..., None]] = [
     route,
@@ -69,7 +69,7 @@ def procflow(
     """
 
 
-def main() -> None:
+def run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(
             errors="backslashreplace"
@@ -79,3 +79,6 @@ def main() -> None:
     except ProcflowError as error:
         complain(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        complain("out of memory: try a smaller instance or another method")
+        sys.exit(1)

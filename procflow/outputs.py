@@ -47,18 +47,15 @@ class Outputs:
             raise InputError("--plot-demand needs --plot FILE")
 
     def deliver(self, result: Result, time_limit: float | None) -> None:
-        if self.certificate is not None:
-            with supervised("proving") as control, warnings.catch_warnings(record=True) as corrections:
-                warnings.simplefilter("always", toolkit.CorrectionWarning)
-                certificate = toolkit.certify(result, time_limit=time_limit, stop=control["stop"])
-            for correction in corrections:
-                notify(str(correction.message))
-            result = certificate.result
-        # The answer comes first, so that a full disk does not lose it.
-        if self.as_json:
-            print_json(result.to_dict())
-        else:
-            print(describe(result, None) if self.full else result)
+        try:
+            if self.certificate is not None:
+                certificate = _certify(result, time_limit)
+                result = certificate.result
+        finally:  # neither a second Ctrl-C nor a full disk may lose the answer
+            if self.as_json:
+                print_json(result.to_dict())
+            else:
+                print(describe(result, None) if self.full else result)
         if self.certificate is not None:
             certificate.write(self.certificate)
             notify(f"wrote {self.certificate}, which proves: {certificate}")
@@ -68,3 +65,12 @@ class Outputs:
             save(plot_result(result, demand=self.plot_demand), self.plot)
         if result.value is None:
             raise typer.Exit(1)
+
+
+def _certify(result: Result, time_limit: float | None) -> toolkit.Certificate:
+    with supervised("proving") as control, warnings.catch_warnings(record=True) as corrections:
+        warnings.simplefilter("always", toolkit.CorrectionWarning)
+        certificate = toolkit.certify(result, time_limit=time_limit, stop=control["stop"])
+    for correction in corrections:
+        notify(str(correction.message))
+    return certificate

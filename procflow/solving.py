@@ -55,7 +55,7 @@ def _live(task: str) -> Iterator[Any]:
         rich.TextColumn("{task.description}"),
     )
     with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        line = bar.add_task("starting (the first run compiles for some seconds)", total=None)
+        line = bar.add_task("(the first run compiles for some seconds)" * (task == "solving"), total=None)
         yield lambda state: bar.update(
             line, description=_words(state), completed=state.done, total=None if state.done is None else 1
         )
@@ -66,7 +66,7 @@ def _logged(task: str) -> Iterator[Any]:
     started, states, done = time.monotonic(), deque([Progress()], maxlen=1), Event()
 
     def log() -> None:
-        while not done.wait(_LOG_SECONDS):
+        while not done.wait(max(_LOG_SECONDS, (time.monotonic() - started) / 4)):  # ever more seldom
             if words := _words(states[-1]):
                 print(f"{task}, {time.monotonic() - started:.0f} s: {words}", file=sys.stderr)
 

@@ -122,6 +122,8 @@ def read_network(document: Any) -> Network:
     costs = [number(node.get("cost", 1), "a cost") for node in nodes]
     links = [(*ends(link), limit(link["capacity"])) for link in document["edges"]]
     demands = [(*ends(demand), number(demand["amount"], "a demand")) for demand in graph["demands"]]
+    for values in (costs, processing, [link[2] for link in links], [demand[2] for demand in demands]):
+        whole([value for value in values if value is not None])  # refuses numbers too unwieldy to add up
     return Network(*flags, list(index), processing, costs, links, demands)
 
 
@@ -171,7 +173,7 @@ def price_bound(network: Network, vector: Any, capacities: dict[int, Fraction]) 
         [0] * len(network.links),
         [0] * len(network.demands),
     )
-    require(type(one) is int and one > 0 and one.bit_length() < MOST_BITS, "a denominator is not positive")
+    require(type(one) is int and one > 0 and one.bit_length() < MOST_BITS, "a denominator is out of range")
     for prices, listed in ((link_prices, vector["links"]), (demand_prices, vector["demands"])):
         for at, price in listed:
             require(type(price) is int and 0 <= price <= one, "a price is not between 0 and 1")

@@ -47,6 +47,27 @@ def _too_many_sets(instance: Instance) -> str | None:
     return f"it takes at most 25 nodes for sale, and there are {count}" if count > 25 else None
 
 
+def _too_large(variables: int) -> str | None:
+    return (
+        f"its model would have about {variables:,} variables, over the limit of 10,000,000"
+        if variables > 10**7
+        else None
+    )
+
+
+def _too_many_arc_flows(instance: Instance) -> str | None:
+    commodities = (
+        len(set(instance.sources.tolist())) if instance.endpoint_processing else instance.demand_count
+    )
+    return _too_large(commodities * (4 * instance.link_count + instance.node_count))
+
+
+def _too_many_assignments(instance: Instance) -> str | None:
+    return _too_large(
+        int((instance.processing > 0).sum()) * (4 * instance.link_count + instance.demand_count)
+    )
+
+
 def _not_rooted(instance: Instance, *, or_sink: bool) -> str | None:
     sources, sinks = len(set(instance.sources.tolist())), len(set(instance.sinks.tolist()))
     if instance.directed:
@@ -82,6 +103,7 @@ _TABLE = (
         _routing("toolkit.routing.exact:by_edge_lp"),
         ("objective", "weights"),
         exact=True,
+        objection=_too_many_arc_flows,
     ),
     Method(
         "mwu",
@@ -107,6 +129,7 @@ _TABLE = (
         _purchases("toolkit.purchase.compact:by_compact_mip"),
         ("solver",),
         exact=True,
+        objection=_too_many_arc_flows,
     ),
     Method(
         "enumerate",
@@ -123,6 +146,7 @@ _TABLE = (
             "budgeted-purchase": "toolkit.purchase.budgeted_rounding:by_rounding",
         },
         ("delta", "seed", "polish"),
+        objection=_too_many_assignments,
     ),
     Method(
         "single-source",

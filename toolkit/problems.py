@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from toolkit.certificates.certificate import Certificate
 from toolkit.errors import InputError
 from toolkit.instance import Instance, NodeId
-from toolkit.methods import nodes_for_sale
+from toolkit.methods import METHODS, nodes_for_sale
 from toolkit.quantities import Floats, quantity
 from toolkit.result import Problem, Result
-from toolkit.running import Control, run
+from toolkit.running import DEFAULTS, Control, run
 from toolkit.watch import Progress
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def max_flow(
             _weights(node_weights, instance.node_count, "node"),
         ]
     )
-    options = {"objective": objective, "weights": weights, "epsilon": _share(epsilon, "epsilon", 0.1)}
+    options = {"objective": objective, "weights": weights, "epsilon": _share(epsilon, "epsilon")}
     chosen = None if only is None else instance.mask(only)
     return run(instance, objective, method, options, Control(time_limit, progress, stop), only=chosen)
 
@@ -107,7 +107,7 @@ def min_purchase(
         As for `max_flow`.
     """
     method, options = _purchase_options(instance, method, solver, seed, polish)
-    options["delta"] = _share(delta, "delta", 0.1)
+    options["delta"] = _share(delta, "delta")
     return run(instance, "min-purchase", method, options, Control(time_limit, progress, stop))
 
 
@@ -148,6 +148,8 @@ def purchase_relaxation(
     from toolkit.purchase.relaxation import relax
 
     _check_instance(instance)
+    if (objection := METHODS["rounding"].objection(instance)) is not None:
+        raise InputError(f"the relaxation is too large: {objection}")
     watch = Control(time_limit, None, None).watch()
     if budget is None:
         return relax(instance, watch)
@@ -159,7 +161,8 @@ def certify(result: Result, *, time_limit: float | None = None, stop: Event | No
     """A proof in rational numbers for a result of max flow (throughput) or of either purchase.
 
     An optimal result gets its exact value, any other an interval. If the result turns out to be wrong, this
-    warns, and the certificate's `result` is the right one. A time limit widens the interval.
+    warns, and the certificate's `result` is the right one. A time limit widens the interval, but does
+    not cut short the exact routing of the result's own set.
 
     >>> spur = Instance.build([("s", "t", 9), ("s", "box", 9)], [("s", "t", 8)], {"box": 100})
     >>> certify(max_flow(spur)).lower
@@ -196,9 +199,9 @@ def _purchase_options(
     return method, {"solver": solver, "seed": int(seed), "polish": polish}
 
 
-def _share(value: float | None, name: str, default: float) -> float:
+def _share(value: float | None, name: str) -> float:
     if value is None:
-        return default
+        return float(DEFAULTS[name])
     if not 0 < (share := quantity(value, name)) < 1:
         raise InputError(f"{name} must lie strictly between 0 and 1, but is {share:g}")
     return share

@@ -26,7 +26,10 @@ def describe(result: Result, rows: int | None = 8, walks: bool = False) -> str:
 
     A table shows at most `rows` rows. With `walks`, all walks are listed.
     """
-    parts = [_headline(result), "\n".join(textwrap.fill(printable(note), 100) for note in result.notes)]
+    parts = [
+        _headline(result),
+        "\n".join(textwrap.fill(printable(note), 110, break_on_hyphens=False) for note in result.notes),
+    ]
     if result.value is not None:
         parts += [
             _nodes(result, None if result.purchased else rows),

@@ -15,10 +15,11 @@ from toolkit.quantities import Mask, quantity
 from toolkit.result import Guarantee, Problem, Result, Status
 from toolkit.watch import Progress, Watch
 
-__all__ = ["Control", "run"]
+__all__ = ["DEFAULTS", "Control", "run"]
 
 # A flow within this share of its bound is optimal. Costs are compared exactly.
 OPTIMALITY_GAP = 2e-9
+DEFAULTS: Mapping[str, Any] = {"solver": "cbc", "epsilon": 0.1, "delta": 0.1}
 
 
 class Control(NamedTuple):
@@ -49,6 +50,7 @@ def run(
     )
     _compile(method.name == "mwu")
     watch = control.watch()
+    watch.report()
     answer = algorithm(instance if only is None else instance.restricted_to(only), watch, **arguments)
     stopped = watch.expired
 
@@ -57,11 +59,17 @@ def run(
     cost = None if bought is None else float(instance.cost_of(bought))
     value = cost if problem == "min-purchase" else flow if answer.value is None else answer.value
     status, bound = _judge(problem, answer, value)
-    guarantee = answer.guarantee
-    if stopped and status in ("feasible", "unknown"):
+    guarantee, unsettled = answer.guarantee, status in ("feasible", "unknown")
+    if unsettled and (stopped or method.exact):
+        cause = "stopped early" if stopped else "the data span too wide a range for floating point"
         guarantee = Guarantee(
-            None, "stopped early, so only the bound holds", demand_fraction=guarantee.demand_fraction
+            None, f"{cause}, so only the bound holds", demand_fraction=guarantee.demand_fraction
         )
+    ignored = [
+        name
+        for name, default in DEFAULTS.items()
+        if options.get(name, default) != default and name not in arguments
+    ]
     walks = [] if answer.flow is None else answer.flow.walks(instance)
     result = Result(
         instance,
@@ -79,7 +87,7 @@ def run(
         seconds=watch.elapsed,
         budget=budget,
         only=None if only is None else list(instance.ids(only)),
-        notes=answer.notes,
+        notes=(*answer.notes, *(f"The option {name} has no effect on {method.name}." for name in ignored)),
         prices=answer.prices,
     )
     check_result(result)
@@ -104,10 +112,10 @@ def _judge(problem: Problem, answer: Answer, value: float | None) -> tuple[Statu
 
 
 @cache
-def _compile(weights: bool) -> None:
+def _compile(for_mwu: bool) -> None:
     """Compile or load the inner loops once, so that this is charged to no time limit and no result."""
     spur = Instance.build([(0, 1, 1), (0, 2, 1)], [(0, 1, 1)], {2: 1})
-    if weights:
+    if for_mwu:
         METHODS["mwu"].load("throughput")(spur, Watch(), epsilon=0.5)
     else:
         METHODS["enumerate"].load("min-purchase")(spur, Watch())

@@ -31,6 +31,7 @@ class Watch:
         self._time_limit = math.inf if time_limit is None else time_limit
         self._progress = progress
         self._stop = stop
+        self._parent: Watch | None = None
 
     @property
     def elapsed(self) -> float:
@@ -54,4 +55,12 @@ class Watch:
 
     def quiet(self, grace: float = 0.0) -> "Watch":
         """A watch that reports nothing, for a subproblem. It expires `grace` seconds after this one."""
-        return Watch(self._time_limit - self.elapsed + grace, None, self._stop)
+        watch = Watch(self._time_limit - self.elapsed + grace, None, self._stop)
+        watch._parent = None if grace else self
+        return watch
+
+    def expire(self) -> None:
+        """End the time now, because what is left of it is too short to use."""
+        self._time_limit = min(self._time_limit, self.elapsed)
+        if self._parent is not None:
+            self._parent.expire()

@@ -125,3 +125,11 @@ def test_solvers_that_lie_cannot_get_a_wrong_answer_certified(case, random):
     for certificate, truth in zip(certificates, truths, strict=True):
         assert certificate.exact and certificate.result.value == pytest.approx(truth)
         assert certificate.infeasible if truth is None else float(certificate.lower) == pytest.approx(truth)
+
+
+def test_an_approximate_min_purchase_is_certified_with_a_useful_lower_bound():
+    result = toolkit.min_purchase(grid(4, capacity=45), "greedy")
+    assert result.status == "feasible" and result.bound <= proved(result).lower < result.value
+    nothing = replace(result, status="unknown", value=None, cost=None, purchased=None, walks=[], flow=0.0)
+    certificate = proved(nothing)
+    assert certificate.lower >= result.bound and certificate.upper is None and not certificate.infeasible

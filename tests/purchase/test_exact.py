@@ -191,3 +191,33 @@ def test_a_stop_returns_the_best_so_far_with_a_valid_bound(method, after):
 def test_no_time_is_not_infeasibility():
     instance = grid(4, capacity=45)
     assert toolkit.min_purchase(instance, time_limit=0).status in ("feasible", "unknown")
+
+
+@every_way
+def test_cheap_nodes_are_told_apart_beside_very_dear_ones(method, solver):
+    links = [(1, 3, 2), (2, 3, 8), (4, 1, 2e5), (4, 2, 5e6), (4, 1, 9e-6), (3, 0, 2e6)]
+    processing, costs = dict(enumerate([3, 6e6, math.inf, 0.9, 3e6])), dict(enumerate([2e9, 2e9, 2e9, 1, 0]))
+    instance = Instance.build(
+        links, [(0, 1, 9)], processing, costs, nodes=range(5), endpoint_processing=False
+    )
+    assert toolkit.min_purchase(instance, method, solver=solver).value == 0
+
+
+def test_a_node_priced_out_of_reach_does_not_slow_the_master(monkeypatch):
+    instance, solves = grid(4, capacity=45), []
+    monkeypatch.setattr(choice, "solve", lambda *a, **k: solves.append(1) or solve(*a, **k))
+    without = toolkit.min_purchase(instance.restricted_to(np.arange(16) > 0)).value
+    ordinary = len(solves)
+    assert toolkit.min_purchase(instance.replace(costs=np.r_[1e12, instance.costs[1:]])).value == without
+    assert len(solves) - ordinary <= 2 * ordinary
+
+
+def test_an_option_without_effect_is_pointed_out():
+    assert toolkit.budgeted_purchase(SPUR, 2, "enumerate", solver="highs").notes == (
+        "The option solver has no effect on enumerate.",
+    )
+
+
+def test_a_model_too_large_to_hold_is_refused():
+    with pytest.raises(toolkit.InputError, match=r"over the limit of 10,000,000.*fit: benders, mip, greedy"):
+        toolkit.min_purchase(grid(17), "rounding")

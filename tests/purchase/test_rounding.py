@@ -7,11 +7,12 @@ import toolkit
 from proofs_check.strategies import instances
 from tests.networks import grid, with_budget
 from tests.purchase.test_exact import star
+from toolkit import Instance
 from toolkit.purchase import budgeted_rounding
 from toolkit.purchase.min_rounding import round_count
 from toolkit.purchase.relaxation import relax
 from toolkit.routing.network import arcs_of, limits_of
-from toolkit.solvers import ProgramBuilder, solve
+from toolkit.solvers import ProgramBuilder, Solution, run, solve
 
 
 def per_demand_relaxation(instance, budget):
@@ -65,7 +66,7 @@ def test_no_single_node_overloads_anything_when_rounded_up(instance):
 
 
 def test_rounded_flows_have_the_lps_expectation():
-    """By Hoeffding's inequality, one of these 57 means misses by 2% of its range with probability under 1e-4."""
+    """Hoeffding: one of these 57 means misses by 2% of its range with probability under 1e-4."""
     instance, draws = grid(3, capacity=14), 20_000
     relaxation, limits = toolkit.purchase_relaxation(instance), limits_of(instance)
     assert ((relaxation.x > 0.05) & (relaxation.x < 0.95)).sum() >= 2
@@ -134,3 +135,20 @@ def test_budgeted_rounding_draws_when_no_single_node_is_enough(monkeypatch):
         )
     again = toolkit.budgeted_purchase(instance, 61, "rounding", seed=3, polish=False)
     assert (again.seed, again.walks) == (3, results[3].walks)
+
+
+def test_a_solver_that_stops_before_the_time_limit_voids_the_guarantee(monkeypatch):
+    monkeypatch.setattr(run, "backend", lambda _: lambda *_: Solution("stopped"))
+    monkeypatch.setattr(run, "solve_in_child", lambda *_: Solution("stopped"))
+    instance = grid(4, capacity=45)
+    for result in (
+        toolkit.min_purchase(instance, "rounding", time_limit=999),
+        toolkit.budgeted_purchase(instance, 20, "rounding", time_limit=999),
+        toolkit.max_flow(instance.replace(capacities=instance.capacities / 4), "edge-lp", time_limit=999),
+    ):
+        assert result.status == "feasible" and result.guarantee.ratio is None
+
+
+def test_demands_too_far_apart_for_the_lp_still_get_an_answer():
+    instance = Instance.build([(0, 1, 1e15), (2, 3, 1)], [(0, 1, 1e15), (2, 3, 1e-6)], {0: 1e15, 2: 1})
+    assert toolkit.min_purchase(instance, "rounding").purchased == [0, 2]

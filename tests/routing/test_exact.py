@@ -128,3 +128,13 @@ def test_with_no_time_there_is_still_a_flow_and_a_valid_bound(method):
     stopped = toolkit.max_flow(instance, method, time_limit=0)
     assert stopped.status == "feasible" and stopped.guarantee.ratio is None
     assert stopped.value <= toolkit.max_flow(instance).value <= stopped.bound
+
+
+@both
+def test_congestion_over_links_of_very_different_sizes(method):
+    instance = Instance.build(
+        [("s", "t", size) for size in (1e6, 1e-3, 1)], [("s", "t", 1000000.5)], {"s": 1e9}
+    )
+    result = toolkit.max_flow(instance, method, objective="congestion")
+    assert result.value == pytest.approx(1.5010000005, rel=1e-8)
+    assert (result.status == "optimal") == (result.guarantee.ratio == 1)

@@ -26,34 +26,32 @@ _CAP_FROM = 10  # nodes for sale; with fewer, the whole tree is cheaper than the
 
 def build_certificate(result: Result, watch: Watch) -> Certificate:
     """Prove a result that claims to be optimal or infeasible; bound any other as it stands."""
-    prover, thorough = _prover_for(result), result.status in ("optimal", "infeasible")
+    prover, thorough = _prover_for(result, watch), result.status in ("optimal", "infeasible")
     candidates = prover.costs.free | prover.costs.for_sale
-    bought = candidates if result.purchased is None else result.instance.mask(result.purchased)
-    if thorough or not prover.budgeted:
-        prover.settle(bought)
+    if thorough or (not prover.budgeted and result.purchased is not None):
+        prover.settle(candidates if result.purchased is None else result.instance.mask(result.purchased))
         if prover.routes is None:
             prover.settle(candidates)
-    else:
+    elif prover.budgeted:
         prover.offer(*_rounded_down(prover, result))
-        prices = np.zeros(0) if result.prices is None else result.prices
-        prover.add_cut(RationalPrices(prover.network, rationalise(prices)))
+    infeasible = prover.routes is None and bool(prover.cuts)
 
     steps: list[int | Mix]
-    if prover.routes is None or (thorough and not prover.costs.for_sale.any()):
+    if infeasible or (thorough and not prover.costs.for_sale.any()):
         steps, lower, upper = [[(prover.settle(candidates), Fraction(1))]], *_settled(prover)
     else:
         if prover.costs.for_sale.sum() >= _CAP_FROM:
-            prover.cap_nodes(watch)
+            prover.cap_nodes()
+        # Prices of zero give the sum of the capacities.
+        prices = np.zeros(0) if result.prices is None else result.prices
+        prover.add_cut(RationalPrices(prover.network, rationalise(prices)))
         tree = Tree(prover)
         tree.grow(watch, root_only=not thorough)
         steps, lower, upper = tree.steps, *_interval(prover, tree)
 
     instance, routes = result.instance, prover.routes or []
-    purchased = (
-        None
-        if result.problem == "throughput" or lower is None
-        else list(instance.ids(prover.processors(routes)))
-    )
+    buys = result.problem != "throughput" and upper is not None
+    purchased = list(instance.ids(prover.processors(routes))) if buys else None
     walks = [
         {"demand": demand, "amount": str(amount), "links": list(links), "processed_at": instance.nodes[node]}
         for demand, amount, links, node in sorted(routes)
@@ -62,14 +60,14 @@ def build_certificate(result: Result, watch: Watch) -> Certificate:
     return _corrected(certificate, routes) if thorough and _overturns(certificate) else certificate
 
 
-def _prover_for(result: Result) -> Prover:
+def _prover_for(result: Result, watch: Watch) -> Prover:
     """Max flow is the budgeted purchase in which the nodes that may process are free."""
     instance = result.instance
     if result.problem != "throughput":
-        return Prover(instance, result.budget)
+        return Prover(instance, result.budget, watch)
     if result.only is not None:
         instance = instance.restricted_to(instance.mask(result.only))
-    return Prover(instance.replace(costs=np.zeros(instance.node_count)), 0.0)
+    return Prover(instance.replace(costs=np.zeros(instance.node_count)), 0.0, watch)
 
 
 def _rounded_down(prover: Prover, result: Result) -> tuple[list[Route], Fraction]:

@@ -31,7 +31,7 @@ class Certificate:
     result
         The result that was certified, or its correction if the proof found it wrong.
     lower, upper
-        Both None if `infeasible`.
+        Both None if `infeasible`. A min purchase that was stopped with no set has no `upper`.
     purchased
         For a purchase, the nodes that achieve the claim.
     proof
@@ -81,6 +81,8 @@ class Certificate:
     def __str__(self) -> str:
         if self.infeasible:
             return "infeasible"
+        if self.upper is None:
+            return f"optimum >= {self.lower}"
         return f"optimum = {self.lower}" if self.exact else f"{self.lower} <= optimum <= {self.upper}"
 
     def __repr__(self) -> str:

@@ -13,7 +13,6 @@ from toolkit.rational.prices import RationalNetwork, RationalPrices, rationalise
 from toolkit.rational.simplex import rational_max_flow
 from toolkit.routing.flow import Route
 from toolkit.routing.network import limits_of
-from toolkit.routing.packing import Packing
 from toolkit.routing.prices import PriceBound, price_bound
 from toolkit.routing.walk_lp import WalkLP
 from toolkit.watch import Watch
@@ -34,10 +33,11 @@ class Prover:
         Each usable price vector's place in the pool, with its bound in floating point.
     """
 
-    def __init__(self, instance: Instance, budget: float | None) -> None:
+    def __init__(self, instance: Instance, budget: float | None, watch: Watch) -> None:
         self.instance, self.budgeted = instance, budget is not None
         self.costs, self.network = Costs(instance, budget), RationalNetwork(instance)
-        self.lp, self.limits = WalkLP(instance, Watch()), limits_of(instance)
+        self.lp, self.limits = WalkLP(instance, watch.quiet()), limits_of(instance)
+        self._patient_lp = WalkLP(instance, Watch())  # exact routing is slow without an optimal basis
         self.limits[self.lp.nodes] = np.minimum(instance.processing, instance.total_demand)
         self.pool = Pool(
             self.network, {v: int(self.costs.units[v]) for v in np.flatnonzero(instance.processing).tolist()}
@@ -67,12 +67,12 @@ class Prover:
             self.routes, self.flow = routes, flow
             self.allowance = self.allowance if self.budgeted else cost - 1
 
-    def cap_nodes(self, watch: Watch) -> None:
+    def cap_nodes(self) -> None:
         """Prove the caps F({v}) that `Search.cap_nodes` uses."""
         for node in np.flatnonzero(self.costs.for_sale).tolist():
             at = self.instance.link_count + node
-            if not watch.expired:
-                packing = self._pack(np.arange(self.instance.node_count) == node)
+            if not self.lp.watch.expired:
+                packing = self.lp.pack(self._limits_for(np.arange(self.instance.node_count) == node))
                 if packing.flow.total < self.limits[at] * (1 - 1e-6):
                     self.limits[at] = self.pool.cap(
                         node, RationalPrices(self.network, rationalise(packing.prices))
@@ -81,14 +81,15 @@ class Prover:
 
     def estimate(self, shares: Mask | Floats) -> float:
         """Route in floating point, add the cut of the rounded prices, and return the flow."""
-        packing = self._pack(shares)
+        packing = self.lp.pack(self._limits_for(shares))
         self.add_cut(RationalPrices(self.network, rationalise(packing.prices)))
         return packing.flow.total
 
     def settle(self, chosen: Mask) -> int:
         """Route a set exactly and offer it. Returns the price vector whose bound is tight there."""
         if (key := chosen.tobytes()) not in self._exact_cuts:
-            routing = rational_max_flow(self.network, chosen, self._pack(chosen), Watch())
+            guess = self._patient_lp.pack(self._limits_for(chosen))
+            routing = rational_max_flow(self.network, chosen, guess, Watch())
             if routing is None:
                 raise SolverError("the exact simplex method found no feasible basis")
             self.offer(routing.routes, routing.value)
@@ -100,7 +101,7 @@ class Prover:
         self.cuts.append((self.pool.add(prices), price_bound(self.lp.network, self.limits, rounded)))
         return self.cuts[-1][0]
 
-    def _pack(self, shares: Mask | Floats) -> Packing:
+    def _limits_for(self, shares: Mask | Floats) -> Floats:
         limits = self.limits.copy()
         limits[self.lp.nodes] *= shares
-        return self.lp.pack(limits)
+        return limits

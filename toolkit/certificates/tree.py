@@ -48,7 +48,7 @@ class Tree:
         self.prover = prover
         self.steps: list[int | Mix] = []
         self.open_leaves: list[Leaf] = []
-        costs, self._cost_scale = prover.costs.for_solver()
+        costs, self._cost_scale = prover.costs.for_solver(prover.allowance)
         self._scale = solver_scale(prover.goal or prover.instance.total_demand)
         self._lp, self._cut_count = MaxMinLP(costs), 0
         self._estimates: dict[bytes, float] = {}
@@ -60,7 +60,8 @@ class Tree:
     def grow(self, watch: Watch, *, root_only: bool) -> None:
         """Build the tree. Whatever is unfinished when the watch expires becomes an open leaf."""
         prover = self.prover
-        stack = [self._root(watch)]
+        bisect = root_only and not prover.budgeted
+        stack = [self._strongest_root(watch) if bisect else self._root(watch, prover.allowance)[0]]
         origins: list[_Origin | None] = [None]
         while stack:
             leaf, origin = stack.pop(), origins.pop()
@@ -87,25 +88,38 @@ class Tree:
             else self.prover.pool.leaf_cap(leaf.mix, leaf.bought, leaf.undecided, left)
         )
 
-    def _root(self, watch: Watch) -> Leaf:
-        """The leaf of all sets, after adding cuts at its fractional optima for as long as they bite."""
-        prover = self.prover
+    def _root(self, watch: Watch, allowance: int) -> tuple[Leaf, float]:
+        """The leaf of all sets and its bound, after adding cuts at fractional optima while they bite."""
+        prover, bound = self.prover, np.inf
         root = Leaf(prover.costs.free, prover.costs.for_sale, [(prover.cuts[-1][0], Fraction(1))])
-        while prover.allowance >= 0 and root.undecided.any():
-            relaxed = self._relax(root)
-            root = root._replace(mix=self._mix(relaxed) or root.mix)
-            if watch.expired or not relaxed.weights.any() or relaxed.bound < prover.goal * (1 + _TIE):
+        enough = prover.goal * (1 + _TIE if prover.budgeted else 1 - _TIE)
+        while allowance >= 0 and root.undecided.any():
+            relaxed = self._relax(root, allowance)
+            root, bound = root._replace(mix=self._mix(relaxed) or root.mix), relaxed.bound
+            if watch.expired or not relaxed.weights.any() or bound < enough:
                 break
             prover.estimate(relaxed.shares)
-            if prover.cuts[-1][1].at(relaxed.shares) >= min(relaxed.bound, prover.instance.total_demand) * (
-                1 - 1e-3
-            ):
+            if prover.cuts[-1][1].at(relaxed.shares) >= min(bound, prover.instance.total_demand) * (1 - 1e-3):
                 break
-        return root
+        return root, bound
+
+    def _strongest_root(self, watch: Watch) -> Leaf:
+        """In a min purchase, the root whose mix rules out the highest cost, by bisection."""
+        low, high = 0, self.prover.allowance
+        strongest = self._root(watch, min(low, high))[0]
+        while low < high:
+            middle = (low + high + 1) // 2
+            root, bound = self._root(watch, middle)
+            if bound < self.prover.goal * (1 - _TIE):
+                low, strongest = middle, root
+            else:
+                high = middle - 1
+        return strongest
 
     def _close(self, leaf: Leaf, origin: _Origin | None) -> _Relaxed | None:
         """End the leaf and return None, or return its LP optimum to branch on."""
-        prover, relaxed = self.prover, self._relax(leaf)
+        prover = self.prover
+        relaxed = self._relax(leaf, prover.allowance)
         if origin is not None:
             self._learn(*origin, relaxed)
         while not self._ended_by_mix(leaf, relaxed):
@@ -120,7 +134,7 @@ class Tree:
                 break
             if len(prover.cuts) == cut_count:
                 return relaxed
-            relaxed = self._relax(leaf)
+            relaxed = self._relax(leaf, prover.allowance)
         return None
 
     def _ended_by_mix(self, leaf: Leaf, relaxed: _Relaxed) -> bool:
@@ -148,17 +162,18 @@ class Tree:
         affordable: Mask = leaf.undecided & (costs.units <= self.prover.allowance - costs.of(leaf.bought))
         return affordable
 
-    def _relax(self, leaf: Leaf) -> _Relaxed:
+    def _relax(self, leaf: Leaf, allowance: int) -> _Relaxed:
         prover, for_sale = self.prover, self.prover.costs.for_sale
         total = prover.instance.total_demand
         for _, cut in prover.cuts[self._cut_count :]:
             gains = cut.gains.clip(max=max(total - cut.constant, 0)) * self._scale
-            self._lp.add_cut(
-                cut.constant * self._scale + gains @ prover.costs.free, gains[for_sale].clip(max=1e12)
-            )
+            constant = cut.constant * self._scale + gains @ prover.costs.free
+            # In a min purchase, a cut that is flat at the total demand would only hide which sets have slack.
+            idle = not prover.budgeted and cut.constant >= total * (1 - _TIE) and total > 0
+            self._lp.add_cut(np.inf if idle else constant, gains[for_sale].clip(max=1e12))
         self._cut_count, shares = len(prover.cuts), leaf.bought.astype(np.float64)
         upper = leaf.bought | self._affordable(leaf)
-        solved = self._lp.solve(leaf.bought[for_sale], upper[for_sale], prover.allowance * self._cost_scale)
+        solved = self._lp.solve(leaf.bought[for_sale], upper[for_sale], allowance * self._cost_scale)
         if solved is None:
             return _Relaxed(np.inf, shares, np.zeros(0))
         bound, shares[for_sale], weights = solved

@@ -30,7 +30,7 @@ class Choice:
     def __init__(self, search: Search, formulation: Formulation) -> None:
         self.search, self._formulation = search, formulation
         self._scale = solver_scale(search.ceiling)
-        self._costs, self._cost_scale = search.costs.for_solver()
+        self._costs, self._cost_scale = search.costs.for_solver(search.allowance)
         self._too_dear: list[Mask] = []
         self._too_weak: list[Mask] = []
         self._ceiling, self._floor = math.inf, 0  # on a solver's word, unlike the search's own
@@ -38,13 +38,13 @@ class Choice:
     def run(self, solver: str, *, small: bool) -> Answer:
         """Solve until the solver's bound meets the best set.
 
-        The other solver must agree on that last bound if the program is `small`, or if the bound is better
-        than any set has borne out.
+        The other solver must agree on that last bound if the program is `small`, if the costs are too fine
+        to be whole numbers in it, or if the bound is better than any set has borne out.
         """
         other = "highs" if solver == "cbc" else "cbc"
         while not self.search.finished:
             self._step(solver, small)
-            if self._closed(margin=1e-6) or (small and self._closed()):
+            if self._closed(margin=1e-6) or (self._closed() and (small or self._cost_scale < 1)):
                 self._step(other, small)
             if self._closed():
                 break
@@ -61,9 +61,9 @@ class Choice:
 
     def _program(self, *, integer: bool) -> Program:
         search, builder = self.search, ProgramBuilder()
-        buy = builder.variables(
-            len(self._costs), cost=0 if search.budgeted else self._costs, upper=1, integer=integer
-        )
+        self._costs, self._cost_scale = search.costs.for_solver(search.allowance)
+        costs = 0 if search.budgeted else self._costs
+        buy = builder.variables(len(self._costs), cost=costs, upper=self._costs > 0, integer=integer)
         flow = builder.variables(1, cost=-1 if search.budgeted else 0, upper=search.ceiling * self._scale)
         if search.budgeted:
             budget = builder.rows(1, upper=search.allowance * self._cost_scale * (1 + 1e-12))
@@ -90,7 +90,10 @@ class Choice:
         elif solution.bound == math.inf:
             self._floor = search.costs.budget + 1
         elif solution.bound > 0:
-            self._floor = max(self._floor, math.ceil((solution.bound * (1 - 1e-9) - 1e-5) / self._cost_scale))
+            overlooked = 1e-5 if self._cost_scale == 1 else 1e-2  # CBC passes over small improvements
+            self._floor = max(
+                self._floor, math.ceil((solution.bound * (1 - 1e-9) - overlooked) / self._cost_scale)
+            )
         if solution.point is not None:
             self._try(self._shares(solution.point) > 0.5)
         search.report(ceiling=self._ceiling, floor=self._floor)

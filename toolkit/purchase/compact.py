@@ -21,6 +21,8 @@ def by_compact_mip(instance: Instance, watch: Watch, *, solver: str, budget: flo
     search = Search(instance, watch, budget)
     search.start()
     search.guess()
+    if not search.finished:
+        search.tighten_by_knapsacks()
     choice = Choice(search, _add_flows)
     if watch.remaining < math.inf and not search.finished:
         choice.relax()  # a run of CBC that is stopped gives no bound

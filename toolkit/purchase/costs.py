@@ -46,8 +46,12 @@ class Costs:
         chosen[self.for_sale] = picked
         return chosen
 
-    def for_solver(self) -> tuple[Floats, float]:
-        """The costs of the nodes for sale, and the factor that scaled the units into range."""
-        units = self.units[self.for_sale].astype(np.float64)
+    def for_solver(self, allowance: int) -> tuple[Floats, float]:
+        """The costs of the nodes for sale, and the factor that scaled the units into a solver's range.
+
+        Nodes that cost more than the allowance must be barred: they count as 0, so as not to set the scale.
+        """
+        units = self.units[self.for_sale]
+        units = np.where(units <= allowance, units, 0).astype(np.float64)
         factor = math.ldexp(1.0, min(0, 20 - math.frexp(units.max(initial=1))[1]))
         return units * factor, factor

@@ -6,13 +6,13 @@ import math
 import numpy as np
 
 from toolkit.answer import Answer
-from toolkit.errors import InputError, SolverError
+from toolkit.errors import InputError
 from toolkit.instance import Instance
 from toolkit.purchase.polish import approximate_answer
 from toolkit.purchase.relaxation import Relaxation, relax
 from toolkit.purchase.search import Search
 from toolkit.quantities import Mask
-from toolkit.result import Guarantee
+from toolkit.result import NO_GUARANTEE, Guarantee
 from toolkit.routing.flow import Flow
 from toolkit.routing.network import limits_of
 from toolkit.routing.objectives import concurrent
@@ -56,12 +56,12 @@ def by_rounding(instance: Instance, watch: Watch, *, delta: float, seed: int, po
         return dataclasses.replace(search.answer(), guarantee=guarantee)
     relaxation = relax(instance, watch.quiet())
     if relaxation.value is None:
-        if not watch.expired:
-            raise SolverError("HiGHS calls the relaxation infeasible, although all nodes serve every demand")
-        return search.answer()
+        return _without_rounding(search)
     search.tighten(floor=math.ceil(relaxation.value * (1 - 1e-8) / search.costs.unit))
 
-    bought, flow = _draw(relaxation, rounds, delta, np.random.default_rng(seed))
+    if (drawn := _draw(relaxation, rounds, delta, np.random.default_rng(seed))) is None:
+        return _without_rounding(search)
+    bought, flow = drawn
     answer = approximate_answer(search, bought, flow, guarantee, polish=polish)
     short = answer.flow is not None and not serves_all(instance, answer.flow, tolerance=1e-12)
     if short and polish and answer.bought is not None:
@@ -78,7 +78,7 @@ def by_rounding(instance: Instance, watch: Watch, *, delta: float, seed: int, po
 
 def _draw(
     relaxation: Relaxation, rounds: int, delta: float, random: np.random.Generator
-) -> tuple[Mask, Flow]:
+) -> tuple[Mask, Flow] | None:
     instance, limits = relaxation.instance, limits_of(relaxation.instance)
     links = slice(instance.link_count)
     for _ in range(100):  # each draw fails with probability at most 1/2
@@ -87,6 +87,11 @@ def _draw(
         fits = (flow.loads(len(limits))[links] <= limits[links]).all()
         if fits and serves_all(instance, flow := flow.within(limits), tolerance=delta):
             return picks > 0, flow
-    raise SolverError(
-        "the relaxation's flow misses a demand, which is too small beside the others for the LP solver"
-    )
+    return None
+
+
+def _without_rounding(search: Search) -> Answer:
+    """The nodes that a routing with all of them uses."""
+    cause = "time ran out" if search.watch.expired else "its numbers are too far apart for the solver"
+    note = f"The relaxation was not rounded, because {cause}. This set serves every demand in full."
+    return dataclasses.replace(search.answer(), guarantee=NO_GUARANTEE, notes=(note,))

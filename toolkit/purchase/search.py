@@ -143,7 +143,7 @@ class Search:
         if self._shortfall:
             return Answer(None, math.inf, notes=self._shortfall)
         if not self._proved:
-            self._tighten_by_knapsacks()
+            self.tighten_by_knapsacks()
         return Answer(self.flow, self._bound(self.ceiling, self.floor), self.best)
 
     def _offer(self, flow: Flow | None, total: float) -> None:
@@ -158,7 +158,7 @@ class Search:
                 self._value, self.allowance = float(cost * self.costs.unit), cost - 1
             self.report()
 
-    def _tighten_by_knapsacks(self) -> None:
+    def tighten_by_knapsacks(self) -> None:
         """Each cut bounds the optimum if nodes may be bought in part, in order of gain per cost."""
         units = self.costs.units[self.costs.for_sale].astype(np.float64)
         for row in self.cut_table():

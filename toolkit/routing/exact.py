@@ -13,7 +13,7 @@ __all__ = ["by_edge_lp", "by_walks"]
 
 
 def by_walks(instance: Instance, watch: Watch, *, objective: str, weights: Floats) -> Answer:
-    return _optimise(WalkLP(instance, watch), objective, weights)
+    return _optimise(WalkLP(instance, watch, reporting=objective == "throughput"), objective, weights)
 
 
 def by_edge_lp(instance: Instance, watch: Watch, *, objective: str, weights: Floats) -> Answer:

@@ -46,7 +46,8 @@ def concurrent(packer: Packer) -> Answer:
         )
         packer.watch.report(fraction, bound)
         if bound >= tried * (1 - 1e-13) or fraction >= bound or packer.watch.expired:
-            return Answer(best, bound, value=fraction)
+            notes = ("Every demand fits; the fraction is capped at 1.",) if fraction >= 1 - 1e-12 else ()
+            return Answer(best, bound, value=fraction, notes=notes)
 
 
 def congestion(packer: Packer, weights: Floats) -> Answer:
@@ -66,9 +67,10 @@ def congestion(packer: Packer, weights: Floats) -> Answer:
     shared = slice(len(weights))
     tolls = np.zeros(len(limits))
     np.divide(weights, limits[shared], out=tolls[shared], where=limits[shared] > 0)
-    bound = worth(instance.amounts, walk_lengths(packer.network, limits, tolls))
-    reward = 2 * float(flow.lengths(tolls).max(initial=0))
-    for _ in range(16):  # beyond this the tolls would be lost in rounding
+    least = walk_lengths(packer.network, limits, tolls)[instance.amounts > 0]
+    bound, dearest = float(instance.amounts[instance.amounts > 0] @ least), flow.lengths(tolls).max(initial=0)
+    reward = 2 * float(least.max(initial=0) or dearest)
+    for _ in range(32):  # beyond this the tolls would be lost in rounding
         if reward == 0 or packer.watch.expired:
             break
         cheaper, prices, _ = packer.pack(limits, tolls / reward)

@@ -47,9 +47,9 @@ def explain_shortfall(packer: Packer, packing: Packing) -> tuple[str, ...]:
     """How much can be served, what limits it and which option would help, given the best packing."""
     instance, limits = packer.instance, limits_of(packer.instance)
     flow, total = packing.flow.total, instance.total_demand
+    share = f"{100 * flow / total:.4g}%" if flow < 0.9999 * total else "all but a sliver"
     notes = [
-        f"With every node processing, at most {show(flow)} of the demand of {show(total)} can be served "
-        f"({100 * flow / total:.9g}%)."
+        f"With all the processing there is, at most {show(flow)} of {show(total)} can be served ({share})."
     ]
     stranded = np.isinf(walk_lengths(packer.network, limits, np.zeros(len(limits)))) & (instance.amounts > 0)
     links, demands = list(instance.links()), list(instance.demands())

@@ -10,6 +10,7 @@ from toolkit.routing.first_flow import first_flow
 from toolkit.routing.flow import Flow
 from toolkit.routing.network import network_of
 from toolkit.routing.packing import Packing, solver_scale
+from toolkit.routing.prices import flow_bound
 from toolkit.routing.pricing import cheapest_walks, walks_through
 from toolkit.solvers.warm import WarmLP
 from toolkit.watch import Watch
@@ -27,7 +28,8 @@ class WalkLP:
     optimum, because opening or closing one node changes the walks of most demands.
     """
 
-    def __init__(self, instance: Instance, watch: Watch) -> None:
+    def __init__(self, instance: Instance, watch: Watch, *, reporting: bool = False) -> None:
+        self._reporting = reporting
         self.instance, self.watch, self.network = instance, watch, network_of(instance)
         self.nodes = slice(instance.link_count, instance.link_count + instance.node_count)
         self.demands = slice(self.nodes.stop, None)
@@ -53,14 +55,16 @@ class WalkLP:
         self._lp.reset(limits * scale)
         self._add(start, tolls)
         self._lp.set_basis(start.amounts > 0, tight)
-        columns, finished = self._generate(start, limits * scale, tolls)
+        columns, finished = self._generate(start, limits * scale, tolls, scale)
         flow, prices = columns.scaled(1 / scale).within(limits), np.maximum(self._lp.prices, 0)
         if not finished:
             return Packing(max(flow, start, key=lambda found: found.total), prices)
         basic, tight = self._lp.basis()
         return Packing(flow.select(basic), prices, tight)
 
-    def _generate(self, columns: Flow, limits: Floats, tolls: Floats | None) -> tuple[Flow, bool]:
+    def _generate(
+        self, columns: Flow, limits: Floats, tolls: Floats | None, scale: float
+    ) -> tuple[Flow, bool]:
         """Solve, add the walks that pay at the new prices, and repeat until there are none."""
         while True:
             finished = self._lp.solve(self.watch)
@@ -68,6 +72,8 @@ class WalkLP:
             if not finished:
                 return columns, False
             prices = np.maximum(self._lp.prices, 0)
+            if self._reporting and self.watch.elapsed > 0.5:
+                self.watch.report(columns.total / scale, flow_bound(self.network, limits, prices) / scale)
             walks = self._paying_walks(
                 limits, columns.loads(len(limits)), prices if tolls is None else prices + tolls
             )

@@ -110,4 +110,5 @@ def _run(program: Program, solver: str, plain: bool, watch: Watch, report: Repor
         if solution.status != "stopped":
             return solution
         hear(solution)
+    watch.expire()  # a solver stops a little early, and callers ask the watch
     return best
