@@ -1,0 +1,26 @@
+"""Each printed form that is refuted, with what its stored witness shows."""
+
+from pathlib import Path
+
+from papers.output import write_table
+from proofs_check import CLAIMS, stored_witness, verify_witness
+from proofs_check.replay import replay
+
+__all__ = ["regenerate"]
+
+
+def regenerate(folder: Path) -> None:
+    rows = []
+    for claim in CLAIMS.values():
+        if claim.expected == "refuted" and (witness := stored_witness(claim.id)) is not None:
+            replay(witness, claim)
+            rows.append(
+                {
+                    "Claim": claim.id,
+                    "Place": claim.place,
+                    "If the printed form were right": claim.statement,
+                    "Its witness shows": verify_witness(witness).text,
+                    "Repaired in": claim.repair,
+                }
+            )
+    write_table(folder, "errata", "The witnesses of the errata", rows)

@@ -1,0 +1,32 @@
+"""Each result goes out as a CSV file, and as a Markdown table that is also printed."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from toolkit.io.escaping import csv_cell
+from toolkit.io.files import write_text
+
+__all__ = ["Row", "write_csv", "write_table"]
+
+Row = Mapping[str, object]
+
+
+def write_csv(path: Path, rows: Sequence[Row]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([list(rows[0]), *([csv_cell(value) for value in row.values()] for row in rows)])
+    write_text(path, text.getvalue())
+
+
+def write_table(folder: Path, name: str, title: str, rows: Sequence[Row]) -> None:
+    """Write `name`.csv and `name`.md."""
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    table = "\n".join(
+        "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
+    )
+    page = f"# {title}\n\nFrom `python -m papers {name}`; [the method](../README.md#{name}).\n\n{table}\n"
+    write_csv(folder / f"{name}.csv", rows)
+    write_text(folder / f"{name}.md", page)
+    print(f"\n{title}\n\n{table}")
