@@ -58,10 +58,10 @@ def rows(path, columns="claim, number, status, digest"):
         return database.execute(f"SELECT {columns} FROM examples ORDER BY claim, number").fetchall()
 
 
-def wait_for(condition):
+def wait_for(condition, driver):
     deadline = time.monotonic() + 120
     while not condition():
-        assert time.monotonic() < deadline
+        assert driver.poll() is None and time.monotonic() < deadline
         time.sleep(0.02)
 
 
@@ -84,7 +84,7 @@ def held_at_the_gate(folder):
         with started(
             "procflow", "campaign", "ideas.py:gated", "--examples", "330", "--workers", "1"
         ) as driver:
-            wait_for((folder / "waiting").exists)
+            wait_for((folder / "waiting").exists, driver)
             yield driver, int((folder / "waiting").read_text())
     finally:
         (folder / "gate").unlink(missing_ok=True)
@@ -173,7 +173,7 @@ def test_a_campaign_runs_on_dask_and_outlives_a_worker(folder):
         stack.callback((folder / "gate").unlink, missing_ok=True)
         arguments = "ideas.py:gated", "--examples", "600", "--scheduler", cluster.scheduler_address
         driver = stack.enter_context(started("procflow", "campaign", *arguments))
-        wait_for((folder / "waiting").exists)
+        wait_for((folder / "waiting").exists, driver)
         os.kill(cluster.workers[0].pid, signal.SIGKILL)
         (folder / "gate").unlink()
         assert driver.wait(120) == 0
