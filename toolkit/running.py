@@ -10,7 +10,7 @@ from toolkit.answer import Answer
 from toolkit.errors import SolverError
 from toolkit.feasibility import check_result
 from toolkit.instance import Instance
-from toolkit.methods import METHODS, choose_method
+from toolkit.methods import choose_method
 from toolkit.quantities import Mask, quantity
 from toolkit.result import Guarantee, Problem, Result, Status
 from toolkit.watch import Progress, Watch
@@ -114,8 +114,12 @@ def _judge(problem: Problem, answer: Answer, value: float | None) -> tuple[Statu
 @cache
 def _compile(for_mwu: bool) -> None:
     """Compile or load the inner loops once, so that this is charged to no time limit and no result."""
+    from toolkit.routing import mwu, objectives, walk_lp
+
     spur = Instance.build([(0, 1, 1), (0, 2, 1)], [(0, 1, 1)], {2: 1})
     if for_mwu:
-        METHODS["mwu"].load("throughput")(spur, Watch(), epsilon=0.5)
+        answer = mwu.by_multiplicative_weights(spur, Watch(), epsilon=0.5)
     else:
-        METHODS["enumerate"].load("min-purchase")(spur, Watch())
+        answer = objectives.throughput(walk_lp.WalkLP(spur, Watch()))
+    assert answer.flow is not None
+    answer.flow.walks(spur)

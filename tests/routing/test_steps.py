@@ -90,7 +90,7 @@ def test_multiplicative_weights_with_many_sinks_a_source(at_endpoints):
     instance, progress = grid(4, capacity=20).replace(endpoint_processing=at_endpoints), []
     result = toolkit.max_flow(instance, "mwu", epsilon=0.05, progress=progress.append)
     assert 0.95 <= result.value / toolkit.max_flow(instance).value <= 1
-    assert progress[0].done < progress[-1].done == 1
+    assert progress[1].done < progress[-1].done == 1
 
 
 def test_naive_takes_the_fewest_links_and_so_misses_the_processor():

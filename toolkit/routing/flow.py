@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -38,10 +39,10 @@ class Flow(NamedTuple):
     @staticmethod
     def of(instance: Instance, routes: Iterable[Route]) -> Flow:
         first_node, first_demand = instance.link_count, instance.link_count + instance.node_count
-        amounts, starts, resources = [], [0], list[int]()
+        amounts, starts, resources = [], [0], array("q")
         for demand, amount, links, node in routes:
             amounts.append(amount)
-            resources += [*links, first_node + node, first_demand + demand]
+            resources.extend((*links, first_node + node, first_demand + demand))
             starts.append(len(resources))
         return Flow(
             np.array(amounts, dtype=np.float64), np.array(starts), np.array(resources, dtype=np.int64)
@@ -61,17 +62,26 @@ class Flow(NamedTuple):
 
     def walks(self, instance: Instance) -> list[Walk]:
         """The walks that carry something, by node id and in the order of their demands."""
-        ids, sources = instance.nodes, instance.sources.tolist()
-        both_ends = (instance.tails + instance.heads).tolist()
-        walks = []
-        for demand, amount, links, node in sorted(self.select(self.amounts > 0).routes(instance)):
-            here = sources[demand]
-            nodes = [ids[here]]
-            for link in links:
-                here = both_ends[link] - here
-                nodes.append(ids[here])
-            walks.append(Walk(demand, amount, tuple(nodes), tuple(links), ids[node]))
-        return walks
+        flow, first_node = self.select(self.amounts > 0), instance.link_count
+        demands = flow.resources[flow.starts[1:] - 1] - first_node - instance.node_count
+        visited = _visited(flow, instance.sources[demands], instance.tails + instance.heads, first_node)
+        # Through tables of objects, so that millions of walks share their ids and indices.
+        nodes = np.array(instance.nodes, dtype=object)[visited]
+        links = np.arange(first_node + 1).astype(object)[flow.resources.clip(max=first_node)]
+        order = np.argsort(demands, kind="stable")
+        columns = (
+            column[order].tolist() for column in (demands, flow.amounts, flow.starts[:-1], flow.starts[1:])
+        )
+        return [
+            Walk(
+                demand,
+                amount,
+                tuple(nodes[start : end - 1].tolist()),
+                tuple(links[start : end - 2].tolist()),
+                nodes[end - 1],
+            )
+            for demand, amount, start, end in zip(*columns, strict=True)
+        ]
 
     def processors(self, instance: Instance) -> Mask:
         """The nodes that process some of this flow."""
@@ -110,6 +120,19 @@ class Flow(NamedTuple):
 
 
 NO_FLOW = Flow(np.zeros(0), np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64))
+
+
+@njit(cache=True)
+def _visited(flow: Flow, sources: Ints, both_ends: Ints, first_node: int) -> Ints:
+    """In the layout of `resources`: each walk's nodes from source to sink, then its processing node."""
+    visited = np.empty(len(flow.resources), np.int64)
+    for walk in range(len(sources)):
+        start, end = flow.starts[walk], flow.starts[walk + 1]
+        visited[start] = sources[walk]
+        for at in range(start, end - 2):
+            visited[at + 1] = both_ends[flow.resources[at]] - visited[at]
+        visited[end - 1] = flow.resources[end - 2] - first_node
+    return visited
 
 
 @njit(cache=True)

@@ -1,6 +1,7 @@
 """Max processed flow by multiplicative weights over links, nodes and demands."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -36,9 +37,10 @@ def by_multiplicative_weights(instance: Instance, watch: Watch, *, epsilon: floa
         best = max(best, run, key=lambda tried: tried.value)
         if run.bound < bound:
             bound, prices = run.bound, run.prices
-        # The gap shrinks about as 1 / time.
-        watch.report(best.value, bound, epsilon / max(epsilon, 1 - best.value / bound))
-    return Answer(best.flow(), bound, prices=prices, guarantee=guarantee)
+        # The gap shrinks about as 1 / time. Decomposing the flow is the other half of the work.
+        watch.report(best.value, bound, epsilon / max(epsilon, 1 - best.value / bound) / 2)
+    flow = best.flow(lambda done: watch.report(best.value, bound, (1 + done) / 2))
+    return Answer(flow, bound, prices=prices, guarantee=guarantee)
 
 
 class _Run:
@@ -74,10 +76,12 @@ class _Run:
                 )
         self._measure()
 
-    def flow(self) -> Flow:
+    def flow(self, report: Callable[[float], None]) -> Flow:
         if not self.value:
             return NO_FLOW
-        routes = recorded_routes(self.instance, self.record, self.commodity, self.weights.loads[self.demands])
+        routes = recorded_routes(
+            self.instance, self.record, self.commodity, self.weights.loads[self.demands], report
+        )
         return Flow.of(self.instance, routes).scaled(1 / self._divisor).within(self.weights.limits)
 
     def _measure(self) -> None:

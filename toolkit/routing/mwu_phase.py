@@ -1,6 +1,6 @@
 """The compiled inner loop of multiplicative weights, and the record of the flow that it sends."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -107,9 +107,9 @@ def _entries(record: Record) -> tuple[Ints, Floats]:
 
 
 def recorded_routes(
-    instance: Instance, record: Record, commodity: Ints, delivered: Floats
+    instance: Instance, record: Record, commodity: Ints, delivered: Floats, report: Callable[[float], None]
 ) -> Iterator[Route]:
-    """The recorded flow, decomposed into 2-walks."""
+    """The recorded flow, decomposed into 2-walks. `report` hears the share of it that is done."""
     keys, amounts = _entries(record)
     order = np.argsort(keys)
     owners, places = np.divmod(keys[order], 4 * instance.link_count + instance.node_count)
@@ -135,3 +135,4 @@ def recorded_routes(
                 layers[place // len(arcs)][arcs[place % len(arcs)]] = amount
         deliveries = {demand: (sinks[demand], float(delivered[demand])) for demand in demands.tolist()}
         yield from decompose(int(instance.sources[demands[0]]), *layers, processing, deliveries)
+        report(float(own.stop / len(places)))
