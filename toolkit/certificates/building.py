@@ -70,10 +70,15 @@ def _prover_for(result: Result, watch: Watch) -> Prover:
     return Prover(instance.replace(costs=np.zeros(instance.node_count)), 0.0, watch)
 
 
+def _grid(size: float | Fraction) -> Fraction:
+    """The last place of a decimal of this size with 14 digits."""
+    return Fraction(10) ** (math.floor(math.log10(size or 1)) - 13)
+
+
 def _rounded_down(prover: Prover, result: Result) -> tuple[list[Route], Fraction]:
-    """The result's own walks in decimals of 13 digits, shrunk wherever they overshoot a limit by a hair."""
+    """The result's own walks in decimals, shrunk wherever they overshoot a limit by a hair."""
     network, index = prover.network, result.instance.index
-    grid = Fraction(10) ** (math.floor(math.log10(result.flow or 1)) - 13)
+    grid = _grid(result.flow)
     steps = [round(walk.amount / float(grid)) for walk in result.walks]
     uses = [
         (*walk.links, network.first_node + index[walk.processed_at], network.first_demand + walk.demand)
@@ -103,7 +108,8 @@ def _settled(prover: Prover) -> tuple[Fraction | None, Fraction | None]:
 def _interval(prover: Prover, tree: Tree) -> tuple[Fraction | None, Fraction | None]:
     lower, upper = _settled(prover)
     if prover.budgeted:
-        return lower, max([prover.flow, *(tree.cap(leaf, prover.allowance) for leaf in tree.open_leaves)])
+        cap = max((tree.cap(leaf, prover.allowance) for leaf in tree.open_leaves), default=prover.flow)
+        return lower, prover.flow if cap <= prover.flow else math.ceil(cap / _grid(cap)) * _grid(cap)
     # The largest allowance at which every open leaf is still ruled out, by bisection.
     low, high = -1, prover.allowance
     while low < high:
