@@ -4,7 +4,8 @@ import argparse
 import sys
 from importlib import import_module
 
-from toolkit import InputError
+import toolkit
+from toolkit import InputError, Instance
 
 SUITES = (
     "routing",
@@ -28,11 +29,22 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suite {unknown.pop()!r}: choose from {', '.join(SUITES)}")
+    _warm_up()
     try:
         for suite in arguments.suites or SUITES:
             import_module(f"benchmarks.{suite}").main(arguments.quick)
     except InputError as error:
         sys.exit(f"error: {error}")
+
+
+def _warm_up() -> None:
+    """Imports and compilation are not what is measured."""
+    instance = Instance.build([(0, 1, 3), (0, 2, 3), (0, 3, 3)], [(0, 1, 3)], {2: 2, 3: 2})
+    for method in toolkit.METHODS.values():
+        if "throughput" in method.functions:
+            toolkit.max_flow(instance, method.name)
+        else:
+            toolkit.certify(toolkit.budgeted_purchase(instance, 1, method.name))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Campaign throughput on one and two workers, and memory over the run.
 
-Memory is read from /proc, so it is measured on Linux only.
+Rates leave out the start of the workers. Memory is read from /proc, so it is measured on Linux only.
 """
 
 import os
@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.measure import print_head, print_row
 from proofs_check import run_campaign
 from toolkit import Progress
 
@@ -25,10 +26,11 @@ class Sample(NamedTuple):
 
 
 def main(quick: bool) -> None:
-    examples = 4_000 if quick else 40_000
-    print(f"{examples:,} examples of {', '.join(CLAIMS)}. Rates leave out the start of the workers.\n")
-    print("| Workers | Examples a second | Speed-up | Driver MB, at 25% / 100% | Largest worker MB |")
-    print("|---:|---:|---:|---:|---:|")
+    examples = 3_000 if quick else 20_000
+    title = f"Campaigns: {examples:,} examples of {', '.join(CLAIMS)}"
+    print_head(
+        title, "Workers", "Examples a second", "Speed-up", "Driver MB, at 25% / 100%", "Largest worker MB"
+    )
     rates = []
     for workers in 1, 2:
         samples = _run(examples, workers)
@@ -37,10 +39,8 @@ def main(quick: bool) -> None:
             for share in (0.05, 0.25, 1)
         )
         rates.append((last.examples - first.examples) / (last.seconds - first.seconds))
-        print(
-            f"| {workers} | {rates[-1]:,.0f} | {rates[-1] / rates[0]:.2f} "
-            f"| {early.driver:.0f} / {last.driver:.0f} | {early.worker:.0f} / {last.worker:.0f} |"
-        )
+        memory = f"{early.driver:.0f} / {last.driver:.0f}", f"{early.worker:.0f} / {last.worker:.0f}"
+        print_row(workers, f"{rates[-1]:,.0f}", f"{rates[-1] / rates[0]:.2f}", *memory)
 
 
 def _run(examples: int, workers: int) -> list[Sample]:
@@ -65,7 +65,3 @@ def _megabytes(process: int) -> float:
     return (
         int(path.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6 if path.exists() else float("nan")
     )
-
-
-if __name__ == "__main__":
-    main(quick=False)

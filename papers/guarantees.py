@@ -12,6 +12,7 @@ __all__ = ["regenerate"]
 # The problem, the paper's ratio, the claim about our method, and the reductions that show hardness.
 _ROWS = (
     ("Max flow", "1 - epsilon", "ratio-mwu", ()),
+    ("Max flow", "", "ratio-naive", ()),
     (
         "Min purchase, demands met to 1 - delta",
         "O(log n)",

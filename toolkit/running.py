@@ -45,9 +45,9 @@ def run(
 ) -> Result:
     method = choose_method(method_name, problem, instance)
     algorithm = method.load(problem)
-    arguments: dict[str, Any] = {name: options[name] for name in method.options if name in options} | (
-        {} if budget is None else {"budget": budget}
-    )
+    arguments = {name: options[name] for name in method.options if name in options}
+    if budget is not None:
+        arguments["budget"] = budget
     _compile(method.name == "mwu")
     watch = control.watch()
     watch.report()
@@ -59,17 +59,6 @@ def run(
     cost = None if bought is None else float(instance.cost_of(bought))
     value = cost if problem == "min-purchase" else flow if answer.value is None else answer.value
     status, bound = _judge(problem, answer, value)
-    guarantee, unsettled = answer.guarantee, status in ("feasible", "unknown")
-    if unsettled and (stopped or method.exact):
-        cause = "stopped early" if stopped else "the data span too wide a range for floating point"
-        guarantee = Guarantee(
-            None, f"{cause}, so only the bound holds", demand_fraction=guarantee.demand_fraction
-        )
-    ignored = [
-        name
-        for name, default in DEFAULTS.items()
-        if options.get(name, default) != default and name not in arguments
-    ]
     walks = [] if answer.flow is None else answer.flow.walks(instance)
     result = Result(
         instance,
@@ -82,12 +71,12 @@ def run(
         None if bought is None else list(instance.ids(bought)),
         walks,
         method.name,
-        guarantee,
+        _standing_guarantee(answer.guarantee, status, method.exact, stopped),
         seed=arguments.get("seed"),
         seconds=watch.elapsed,
         budget=budget,
         only=None if only is None else list(instance.ids(only)),
-        notes=(*answer.notes, *(f"The option {name} has no effect on {method.name}." for name in ignored)),
+        notes=(*answer.notes, *_idle_options(options, arguments, method.name)),
         prices=answer.prices,
     )
     check_result(result)
@@ -101,14 +90,26 @@ def _judge(problem: Problem, answer: Answer, value: float | None) -> tuple[Statu
         return ("infeasible", None) if bound == math.inf else ("unknown", bound)
     if bound is None or answer.short:  # serving less may well cost less than the bound
         return "feasible", bound
-    gap = (value - bound if problem in ("min-purchase", "congestion") else bound - value) / (
-        max(value, bound) or 1
-    )
+    distance = value - bound if problem in ("min-purchase", "congestion") else bound - value
+    gap = distance / (max(value, bound) or 1)
     if gap < -1e-6:
         raise SolverError(f"the value {value} lies beyond the bound {bound}, so a solver has erred")
     if gap > (0 if problem == "min-purchase" else OPTIMALITY_GAP):
         return "feasible", bound
     return "optimal", bound if gap > 1e-12 else value
+
+
+def _standing_guarantee(promised: Guarantee, status: Status, exact: bool, stopped: bool) -> Guarantee:
+    """The method's promise, unless it was stopped, or is exact and yet left a gap."""
+    if status in ("optimal", "infeasible") or not (stopped or exact):
+        return promised
+    cause = "stopped early" if stopped else "the data span too wide a range for floating point"
+    return Guarantee(None, f"{cause}, so only the bound holds", demand_fraction=promised.demand_fraction)
+
+
+def _idle_options(options: Mapping[str, Any], used: Mapping[str, Any], method_name: str) -> list[str]:
+    changed = (name for name, default in DEFAULTS.items() if options.get(name, default) != default)
+    return [f"The option {name} has no effect on {method_name}." for name in changed if name not in used]
 
 
 @cache

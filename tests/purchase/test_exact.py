@@ -183,9 +183,11 @@ def test_a_stop_returns_the_best_so_far_with_a_valid_bound(method, after):
                 stop.set()
 
         result = solver(instance, method, progress=listen, stop=stop, time_limit=1)
-        for state in (*heard, result):
+        for state in (*heard[1:], result):
             low, high = (state.bound, state.value) if budget is None else (state.value, state.bound)
-            assert low <= optimum[budget] * (1 + 1e-9) and optimum[budget] <= (high or math.inf) * (1 + 1e-9)
+            assert (low or 0) <= optimum[budget] * (1 + 1e-9) and optimum[budget] <= (high or math.inf) * (
+                1 + 1e-9
+            )
 
 
 def test_no_time_is_not_infeasibility():

@@ -82,11 +82,9 @@ class Tree:
     def cap(self, leaf: Leaf, allowance: int) -> Fraction:
         """The exact cap on the flow of the leaf's sets within `allowance`; -1 if there are none."""
         left = allowance - self.prover.costs.of(leaf.bought)
-        return (
-            Fraction(-1)
-            if left < 0
-            else self.prover.pool.leaf_cap(leaf.mix, leaf.bought, leaf.undecided, left)
-        )
+        if left < 0:
+            return Fraction(-1)
+        return self.prover.pool.leaf_cap(leaf.mix, leaf.bought, leaf.undecided, left)
 
     def _root(self, watch: Watch, allowance: int) -> tuple[Leaf, float]:
         """The leaf of all sets and its bound, after adding cuts at fractional optima while they bite."""
@@ -184,9 +182,8 @@ class Tree:
 
     def _learn(self, buys: int, node: int, before: _Relaxed, after: _Relaxed) -> None:
         if after.bound < before.bound < np.inf:
-            self._falls[buys, node] += (before.bound - after.bound) / max(
-                abs(buys - before.shares[node]), 1e-3
-            )
+            moved = max(abs(buys - before.shares[node]), 1e-3)
+            self._falls[buys, node] += (before.bound - after.bound) / moved
         self._tries[buys, node] += 1
 
     def _branching_node(self, leaf: Leaf, shares: Floats) -> int:

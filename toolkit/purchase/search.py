@@ -1,4 +1,4 @@
-"""What the exact purchase methods share: evaluating sets, the best set so far, and the bounds learnt."""
+"""What the purchase methods share: evaluating sets, the best set so far, and the bounds learnt."""
 
 import math
 
@@ -121,11 +121,7 @@ class Search:
         for node in for_sale[np.argsort(units[for_sale] / capacities[for_sale], kind="stable")]:
             if self.costs.of(chosen) + units[node] <= self.allowance and not self.finished:
                 chosen[node] = True
-                if (
-                    not self.budgeted
-                    and min(cut.at(chosen) for cut in self.cuts) >= self.goal
-                    and capacities @ chosen >= self.goal
-                ):
+                if not self.budgeted and self.promise(chosen[None, self.costs.for_sale]) >= self.goal:
                     self.evaluate(chosen)
         if self.budgeted and not self.finished:
             self.evaluate(chosen)
