@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
+# Reference cases and public data, if they lie beside the checkout.
+export PROCFLOW_SHARED ?= $(abspath $(wildcard ../shared))
+
 .PHONY: demo test test-all lint bench bench-full
 
 demo: $(READY)

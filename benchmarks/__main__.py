@@ -13,11 +13,12 @@ SUITES = (
     "hard",
     "small",
     "large",
+    "growth",
     "approximations",
     "certificates",
-    "growth",
     "campaigns",
 )
+_QUICK_SUITES = 6
 
 
 def main() -> None:
@@ -25,16 +26,21 @@ def main() -> None:
     parser.add_argument(
         "suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; by default all"
     )
-    parser.add_argument("--quick", action="store_true", help="fewer cases and short time limits")
+    parser.add_argument(
+        "--quick", action="store_true", help="fewer cases, short time limits, and by default the first six"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suite {unknown.pop()!r}: choose from {', '.join(SUITES)}")
     _warm_up()
-    try:
-        for suite in arguments.suites or SUITES:
+    skipped = False
+    for suite in arguments.suites or SUITES[: _QUICK_SUITES if arguments.quick else None]:
+        try:
             import_module(f"benchmarks.{suite}").main(arguments.quick)
-    except InputError as error:
-        sys.exit(f"error: {error}")
+        except InputError as error:
+            print(f"skipped {suite}: {error}", file=sys.stderr)
+            skipped = True
+    sys.exit(2 * skipped)
 
 
 def _warm_up() -> None:

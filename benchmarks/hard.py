@@ -8,7 +8,7 @@ __all__ = ["main"]
 
 
 def main(quick: bool) -> None:
-    limit = 5 if quick else 600
+    limit = 3 if quick else 600
     print_head(
         f"Hard cases, {limit} s allowed", "Case", "Optimum", "Default", "Compact, CBC", "Compact, HiGHS"
     )
