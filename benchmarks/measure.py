@@ -5,11 +5,11 @@ import multiprocessing
 import os
 import resource
 import statistics
-import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 __all__ = ["Timing", "isolated", "mean_ratio", "print_head", "print_row", "ratio", "timed"]
@@ -60,10 +60,16 @@ def _serve(work: Callable[[], Any], channel: Connection) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints while it solves an LP
     channel.send("ready")
     timing = timed(work)
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    channel.send(
-        Timing(timing.seconds, timing.value, megabytes=peak / (1e6 if sys.platform == "darwin" else 1e3))
-    )
+    channel.send(Timing(timing.seconds, timing.value, megabytes=_peak_megabytes()))
+
+
+def _peak_megabytes() -> float:
+    """Of this process or its largest child, on Linux. `getrusage` counts the parent's peak as our own."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return math.nan
+    own = int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1e3
 
 
 def ratio(rival: Timing, ours: Timing) -> str:

@@ -8,6 +8,7 @@ import re
 import sys
 import zlib
 from pathlib import Path
+from typing import BinaryIO
 
 from toolkit.errors import InputError
 from toolkit.io import limits
@@ -52,16 +53,24 @@ def read_text_with_notices(path: PathLike, encoding: str | None = None) -> tuple
     return text, [] if known else [guess]
 
 
+def _up_to_limit(file: BinaryIO | gzip.GzipFile) -> bytes:
+    """In pieces, since `read(n)` reserves n bytes however short the file is."""
+    data = bytearray()
+    while piece := file.read(min(1 << 20, limits.MAX_BYTES + 1 - len(data))):
+        data += piece
+    return bytes(data)
+
+
 def _read_bytes(path: PathLike) -> bytes:
     try:
         if os.fspath(path) == "-":
-            data = sys.stdin.buffer.read(limits.MAX_BYTES + 1)
+            data = _up_to_limit(sys.stdin.buffer)
         else:
             limits.check_count(Path(path).stat().st_size, limits.MAX_BYTES, "bytes", str(path))
             with Path(path).open("rb") as file:
-                data = file.read(limits.MAX_BYTES + 1)
+                data = _up_to_limit(file)
         if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+            data = _up_to_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip file is damaged or cut short") from None
     except FileNotFoundError:
