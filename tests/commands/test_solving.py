@@ -89,7 +89,7 @@ def test_bad_usage_gets_one_line_and_leaves_no_file(procflow, tmp_path, argument
 
 @pytest.mark.parametrize("method", ["benders", "mip"])
 def test_ctrl_c_returns_the_best_answer_so_far(tmp_path, method):
-    toolkit.write(grid(7, capacity=150), tmp_path / "grid.json")
+    toolkit.write(grid(9, capacity=300), tmp_path / "grid.json")
     command = [
         sys.executable,
         "-m",
@@ -97,7 +97,7 @@ def test_ctrl_c_returns_the_best_answer_so_far(tmp_path, method):
         "purchase",
         "grid.json",
         "--budget",
-        "45",
+        "70",
         "--json",
         "--method",
         method,
@@ -105,7 +105,7 @@ def test_ctrl_c_returns_the_best_answer_so_far(tmp_path, method):
     with subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
-        progress = next(line for line in process.stderr if "best" in line)
+        progress = next(line for line in process.stderr if "best" in line and "best 0," not in line)
         process.send_signal(signal.SIGINT)
         output, notes = process.communicate()
     answer = json.loads(output)
