@@ -12,12 +12,14 @@ from toolkit.routing.network import network_of
 from toolkit.routing.packing import Packing, solver_scale
 from toolkit.routing.prices import flow_bound
 from toolkit.routing.pricing import cheapest_walks, walks_through
-from toolkit.solvers.warm import WarmLP
+from toolkit.solvers.sifted import SiftedLP
+from toolkit.solvers.warm import DUAL_TOLERANCE, WarmLP
 from toolkit.watch import Watch
 
 __all__ = ["WalkLP"]
 
-_LEAST_PROFIT = 2e-10  # above the solver's dual tolerance, or a column would enter for ever
+_LEAST_PROFIT = 2 * DUAL_TOLERANCE  # or a column would enter for ever
+_MANY_DEMANDS = 3000  # from here on, leaving most demands' rows out of the solver pays
 _TIE = 1e-13
 
 
@@ -35,8 +37,9 @@ class WalkLP:
         self.demands = slice(self.nodes.stop, None)
 
     @cached_property
-    def _lp(self) -> WarmLP:
-        return WarmLP()
+    def _lp(self) -> WarmLP | SiftedLP:
+        shared = self.nodes.stop
+        return SiftedLP(shared, 3 * shared) if self.instance.demand_count >= _MANY_DEMANDS else WarmLP()
 
     def pack(self, limits: Floats, tolls: Floats | None = None) -> Packing:
         """The most profitable flow, where a unit earns 1 less the tolls of the resources it uses."""
@@ -77,7 +80,7 @@ class WalkLP:
             walks = self._paying_walks(
                 limits, columns.loads(len(limits)), prices if tolls is None else prices + tolls
             )
-            if not len(walks.amounts):
+            if not len(walks.amounts) and self._lp.optimal:
                 return columns, True
             if self.watch.expired:
                 return columns, False

@@ -9,8 +9,9 @@ from toolkit.quantities import Floats, Ints, Mask
 from toolkit.solvers.highs import checked, new_highs
 from toolkit.watch import Watch
 
-__all__ = ["WarmLP"]
+__all__ = ["DUAL_TOLERANCE", "WarmLP"]
 
+DUAL_TOLERANCE = 1e-10
 _DUAL, _PRIMAL = 1, 4
 _SLICE_SECONDS = 0.5  # how long a stop request may go unnoticed
 
@@ -18,7 +19,7 @@ _SLICE_SECONDS = 0.5  # how long a stop request may go unnoticed
 class WarmLP:
     """Maximise `profits @ x` over `x >= 0` and `A @ x <= limits`, with A and the limits non-negative.
 
-    After `solve`, `point` holds x and `prices` the row duals.
+    After `solve`, `point` holds x, `prices` the row duals, and `optimal` whether they are the best.
     """
 
     def __init__(self) -> None:
@@ -26,10 +27,11 @@ class WarmLP:
             presolve="off",
             simplex_scale_strategy=0,
             primal_feasibility_tolerance=1e-9,
-            dual_feasibility_tolerance=1e-10,
+            dual_feasibility_tolerance=DUAL_TOLERANCE,
         )
         self.point: Floats = np.zeros(0)
         self.prices: Floats = np.zeros(0)
+        self.optimal = False
 
     def reset(self, limits: Floats) -> None:
         """Start again with these rows and no columns."""
@@ -74,7 +76,8 @@ class WarmLP:
 
     def solve(self, watch: Watch) -> bool:
         """Whether the optimum was reached in time. If not, `point` and `prices` may be infeasible."""
-        if not len(self.point):
+        self.optimal = not len(self.point)
+        if self.optimal:
             return True  # HiGHS gives no duals for a model without columns; all zeros are right
         status = self._run(_PRIMAL, watch)  # new columns leave the basis primal feasible
         if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit):
@@ -85,7 +88,8 @@ class WarmLP:
         solution = self._highs.getSolution()
         if solution.value_valid and solution.dual_valid:
             self.point, self.prices = np.array(solution.col_value), -np.array(solution.row_dual)
-        return bool(status == HighsModelStatus.kOptimal)
+        self.optimal = status == HighsModelStatus.kOptimal
+        return self.optimal
 
     def _run(self, strategy: int, watch: Watch) -> HighsModelStatus:
         highs, seconds = self._highs, _SLICE_SECONDS

@@ -1,0 +1,95 @@
+"""A packing LP with a few shared rows and very many private ones, solved a part at a time."""
+
+import numpy as np
+from scipy.sparse import csc_array, hstack
+
+from toolkit.quantities import Floats, Ints, Mask
+from toolkit.solvers.warm import DUAL_TOLERANCE, WarmLP
+from toolkit.watch import Watch
+
+__all__ = ["SiftedLP"]
+
+
+class SiftedLP:
+    """Like `WarmLP`, where each column ends with a 1 in a private row: its owner, after the `shared` rows.
+
+    A pivot takes time for every row, but most private rows are settled: empty, or filled by one column.
+    These stay as they are, outside the solver, until the prices say that a change would pay. So `solve`
+    improves one part only, with `batch` settled rows in it, and must be called until `optimal` is true.
+    """
+
+    def __init__(self, shared: int, batch: int) -> None:
+        self._shared, self._batch, self._solver = shared, batch, WarmLP()
+        self.reset(np.zeros(shared))
+
+    def reset(self, limits: Floats) -> None:
+        self._limits, self._matrix = limits, csc_array((len(limits), 0))
+        self._profits, self._owners = np.zeros(0), np.zeros(0, dtype=np.int64)
+        self._basic, self._tight = np.zeros(0, dtype=bool), np.zeros(len(limits), dtype=bool)
+        self._kept, self._best = np.zeros(len(limits), dtype=bool), -np.inf
+        self.point: Floats = np.zeros(0)
+        self.prices: Floats = np.zeros(len(limits))
+        self.optimal = False
+
+    def add_columns(self, profits: Floats, starts: Ints, rows: Ints, coefficients: Floats) -> None:
+        columns = csc_array((coefficients, rows, starts), shape=(len(self._limits), len(profits)))
+        self._matrix = hstack([self._matrix, columns], format="csc")
+        self._profits = np.concatenate([self._profits, profits])
+        self._owners = np.concatenate([self._owners, rows[starts[1:] - 1]])
+        self._basic = np.concatenate([self._basic, np.zeros(len(profits), dtype=bool)])
+        self.point = np.concatenate([self.point, np.zeros(len(profits))])
+
+    def basis(self) -> tuple[Mask, Mask]:
+        return self._basic.copy(), self._tight.copy()
+
+    def set_basis(self, columns: Mask, tight: Mask) -> None:
+        self._basic, self._tight = columns.copy(), tight.copy()
+
+    def solve(self, watch: Watch) -> bool:
+        """Whether the next part was solved in time."""
+        part = self._next_part()
+        finished = self._solve_part(part, watch)
+        self.optimal = finished and not (self._gains()[~part] > DUAL_TOLERANCE).any()
+        # While the profit stands still no row leaves, or the same parts could come round for ever.
+        profit = float(self._profits @ self.point)
+        self._kept = part & (profit <= self._best + 1e-9 * abs(profit))
+        self._best = max(self._best, profit)
+        return finished
+
+    def _next_part(self) -> Mask:
+        """The shared rows, the unsettled and the kept ones, and those that pay most or come nearest to it."""
+        users = np.bincount(self._owners[self._basic], minlength=len(self._tight))
+        part: Mask = self._kept | (users != self._tight)
+        part[: self._shared] = True
+        promise = np.where(part, -np.inf, self._gains())
+        paying = promise > DUAL_TOLERANCE
+        promise[paying] = 1 + promise[paying] * self._limits[paying]
+        part[np.argsort(-promise, kind="stable")[: self._batch]] = True
+        return part
+
+    def _gains(self) -> Floats:
+        """Per private row, the most that a unit would earn by leaving it, or by entering another column."""
+        gains = np.where(self._tight, -self.prices, -np.inf)
+        np.maximum.at(gains, self._owners[~self._basic], self._margins()[~self._basic])
+        return gains
+
+    def _margins(self) -> Floats:
+        margins: Floats = self._profits - self.prices @ self._matrix
+        return margins
+
+    def _solve_part(self, part: Mask, watch: Watch) -> bool:
+        solver, inside = self._solver, part[self._owners]
+        settled, columns = self._basic & ~inside, self._matrix[:, inside]
+        self.point = np.where(settled, self._limits[self._owners], 0.0)
+        solver.reset(np.maximum(self._limits - self._matrix @ self.point, 0)[part])
+        starts, rows = columns.indptr.astype(np.int64), (np.cumsum(part) - 1)[columns.indices]
+        solver.add_columns(self._profits[inside], starts, rows, columns.data)
+        solver.set_basis(self._basic[inside], self._tight[part])
+        finished = solver.solve(watch)
+
+        self.point[inside], self.prices = solver.point, np.zeros(len(part))
+        self.prices[part] = solver.prices
+        self.prices[self._owners[settled]] = self._margins()[settled]  # so that those columns break even
+        if finished:
+            self._basic[inside], self._tight[part] = solver.basis()
+        return finished
