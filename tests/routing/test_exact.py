@@ -131,6 +131,13 @@ def test_with_no_time_there_is_still_a_flow_and_a_valid_bound(method):
 
 
 @both
+def test_the_bound_of_a_stopped_routing_is_within_the_processing_capacity(method):
+    instance = grid(5, capacity=5).replace(processing=np.full(25, 8))
+    stopped = toolkit.max_flow(instance, method, time_limit=0)
+    assert stopped.status == "feasible" and stopped.bound <= 200 < instance.total_demand
+
+
+@both
 def test_congestion_over_links_of_very_different_sizes(method):
     instance = Instance.build(
         [("s", "t", size) for size in (1e6, 1e-3, 1)], [("s", "t", 1000000.5)], {"s": 1e9}

@@ -6,7 +6,7 @@ import numpy as np
 
 from toolkit.answer import Answer
 from toolkit.quantities import Floats
-from toolkit.routing.network import limits_of
+from toolkit.routing.network import Network, limits_of
 from toolkit.routing.packing import Packer
 from toolkit.routing.prices import flow_bound, worth
 from toolkit.routing.pricing import walk_lengths
@@ -19,8 +19,17 @@ def throughput(packer: Packer) -> Answer:
     """The most flow."""
     limits = limits_of(packer.instance)
     flow, prices, _ = packer.pack(limits)
+    if packer.watch.expired:
+        prices = _better_prices(packer.network, limits, prices)
     bound = min(flow_bound(packer.network, limits, prices), packer.instance.total_demand)
     return Answer(flow, bound, prices=prices)
+
+
+def _better_prices(network: Network, limits: Floats, prices: Floats) -> Floats:
+    """Unfinished prices bound poorly. Charge each demand what its cheapest walk earns, or charge nothing."""
+    earnings = np.maximum(1 - walk_lengths(network, limits, prices), 0)
+    repriced = np.concatenate([prices[: network.link_count + network.node_count], earnings])
+    return min(prices, repriced, np.zeros(len(prices)), key=lambda tried: flow_bound(network, limits, tried))
 
 
 def concurrent(packer: Packer) -> Answer:
