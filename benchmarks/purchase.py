@@ -11,7 +11,15 @@ __all__ = ["main"]
 
 def main(quick: bool) -> None:
     print_head(
-        "Purchase", "Case", "Default", "Took", "Baseline", "Ratio", "Compact MIP", "Ratio", "Same answer"
+        "Purchase",
+        "Case",
+        "Default",
+        "Its method",
+        "Baseline",
+        "Ratio",
+        "Compact MIP",
+        "Ratio",
+        "Same answer",
     )
     by_hand, by_mip = [], []
     for case in purchase_cases(PURCHASE_NETWORKS[:3] if quick else PURCHASE_NETWORKS):
