@@ -5,7 +5,7 @@ READY := .venv/.installed
 # Reference cases and public data, if they lie beside the checkout.
 export PROCFLOW_SHARED ?= $(abspath $(wildcard ../shared))
 
-.PHONY: demo test test-all lint bench bench-full
+.PHONY: demo test test-slow lint bench bench-full
 
 demo: $(READY)
 	$(BIN)/procflow purchase sndlib:abilene
@@ -13,8 +13,8 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n auto
 
-test-all: $(READY)
-	$(BIN)/pytest -q -n auto -m ""
+test-slow: $(READY)
+	$(BIN)/pytest -q -n auto -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .
