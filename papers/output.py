@@ -1,11 +1,9 @@
 """Each result goes out as a CSV file, and as a Markdown table that is also printed."""
 
-import csv
-import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from toolkit.io.escaping import csv_cell
+from toolkit.io.escaping import csv_text
 from toolkit.io.files import write_text
 
 __all__ = ["Row", "write_csv", "write_table"]
@@ -14,10 +12,7 @@ Row = Mapping[str, object]
 
 
 def write_csv(path: Path, rows: Sequence[Row]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([list(rows[0]), *([csv_cell(value) for value in row.values()] for row in rows)])
-    write_text(path, text.getvalue())
+    write_text(path, csv_text(rows[0], (row.values() for row in rows)))
 
 
 def write_table(folder: Path, name: str, title: str, rows: Sequence[Row]) -> None:

@@ -1,7 +1,5 @@
 """Flow against budget: how many boxes are worth buying?"""
 
-import csv
-import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from threading import Event
@@ -9,7 +7,7 @@ from typing import Any
 
 from toolkit.errors import InputError
 from toolkit.instance import Instance
-from toolkit.io.escaping import csv_cell, printable
+from toolkit.io.escaping import csv_text, printable
 from toolkit.methods import choose_method
 from toolkit.problems import budgeted_purchase, max_flow
 from toolkit.quantities import exact, quantity, show, show_exactly
@@ -60,13 +58,8 @@ class Sweep:
 
     def to_csv(self) -> str:
         """One row for each budget and method."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(_FIELDS)
-        writer.writerows(
-            [csv_cell(_plain(getattr(result, name))) for name in _FIELDS] for result in self._all()
-        )
-        return text.getvalue()
+        rows = ([_plain(getattr(result, name)) for name in _FIELDS] for result in self._all())
+        return csv_text(_FIELDS, rows)
 
     def __repr__(self) -> str:
         return f"<Sweep: {', '.join(self.results)} at {len(self.budgets)} budgets>"

@@ -1,8 +1,6 @@
 """Reading a campaign file: counts and ratios for each claim."""
 
-import csv
 import dataclasses
-import io
 import sqlite3
 from collections import Counter
 from dataclasses import dataclass
@@ -12,7 +10,7 @@ from proofs_check.campaigns.store import open_store
 from proofs_check.check import FEWEST_APPLICABLE
 from proofs_check.claim import Verdict
 from proofs_check.examine import FAILURES
-from toolkit.io.escaping import csv_cell
+from toolkit.io.escaping import csv_text
 from toolkit.io.files import PathLike, write_text
 
 __all__ = ["Line", "Summary", "ratios", "summarise"]
@@ -60,11 +58,8 @@ class Summary:
         return {"examples": self.examples, "seconds": self.seconds, "claims": list(map(vars, self.claims))}
 
     def write_csv(self, path: PathLike) -> None:
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(field.name for field in dataclasses.fields(Line))
-        writer.writerows([csv_cell(line.id), *dataclasses.astuple(line)[1:]] for line in self.claims)
-        write_text(path, text.getvalue())
+        header = (field.name for field in dataclasses.fields(Line))
+        write_text(path, csv_text(header, map(dataclasses.astuple, self.claims), line_end="\r\n"))
 
 
 def summarise(path: PathLike) -> Summary:

@@ -1,8 +1,11 @@
 """Keeping names as text in formats that would otherwise act on them."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable
 
-__all__ = ["csv_cell", "latex_text", "printable"]
+__all__ = ["csv_cell", "csv_text", "latex_text", "printable"]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _LATEX = str.maketrans(
@@ -21,6 +24,13 @@ def csv_cell(value: object) -> str:
     text = "" if value is None else str(value)
     risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text
+
+
+def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]], line_end: str = "\n") -> str:
+    """A whole CSV file, with each value as its `csv_cell`."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator=line_end).writerows(map(csv_cell, row) for row in (header, *rows))
+    return text.getvalue()
 
 
 def latex_text(value: object) -> str:
