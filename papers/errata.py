@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from papers.output import write_table
-from proofs_check import CLAIMS, stored_witness, verify_witness
+from proofs_check import CLAIMS, stored_witness
 from proofs_check.replay import replay
 
 __all__ = ["regenerate"]
@@ -13,13 +13,12 @@ def regenerate(folder: Path) -> None:
     rows = []
     for claim in CLAIMS.values():
         if claim.expected == "refuted" and (witness := stored_witness(claim.id)) is not None:
-            replay(witness, claim)
             rows.append(
                 {
                     "Claim": claim.id,
                     "Place": claim.place,
                     "If the printed form were right": claim.statement,
-                    "Its witness shows": verify_witness(witness).text,
+                    "Its witness shows": replay(witness, claim).text,
                     "Repaired in": claim.repair,
                 }
             )

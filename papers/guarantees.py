@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from papers.output import write_table
-from proofs_check import CLAIMS, stored_witness, verify_witness
+from proofs_check import CLAIMS, stored_witness
 from proofs_check.replay import replay
 from reductions import REDUCTIONS
 
@@ -32,7 +32,6 @@ def regenerate(folder: Path) -> None:
     for problem, published, claim, hard in _ROWS:
         witness = stored_witness(claim)
         assert witness is not None, f"{claim} ships with its worst instance"
-        verify_witness(witness)
         replay(witness, CLAIMS[claim])
         guarantee = witness.get("guarantee")
         sides = zip(("directed", "undirected"), hard, strict=False)

@@ -5,7 +5,7 @@ from proofs_check.claim import Claim
 from proofs_check.evidence import Witness, example_of
 from proofs_check.examine import examine
 from proofs_check.targets import Target
-from proofs_check.witness import verify_witness
+from proofs_check.witness import Violation, verify_witness
 from toolkit import InputError
 
 __all__ = ["built_in_claim", "replay"]
@@ -19,9 +19,9 @@ def built_in_claim(witness: Witness) -> Claim | None:
         return None
 
 
-def replay(witness: Witness, claim: Claim) -> None:
-    """Raise `Rejected` unless the claim, on the witness's example, shows just what the witness does."""
-    stated = verify_witness(witness).text
+def replay(witness: Witness, claim: Claim) -> Violation:
+    """What the witness shows, or `Rejected` unless the claim, run on its example, shows just that."""
+    stated = verify_witness(witness)
     try:
         example = example_of(witness)
         outside = claim.family is not None and not claim.family.admits(example["instance"])
@@ -32,6 +32,7 @@ def replay(witness: Witness, claim: Claim) -> None:
     outcome = examine(claim, example, witness_ratio="ratio" in witness)
     if outcome.witness and outcome.guarantee != witness.get("guarantee"):
         raise Rejected(f"the guarantee is given as {witness.get('guarantee')}, but is {outcome.guarantee}")
-    if outcome.witness is None or outcome.detail != stated:
+    if outcome.witness is None or outcome.detail != stated.text:
         found = f"{outcome.status}: {outcome.detail}" if outcome.detail else outcome.status
-        raise Rejected(f"the witness says {stated}, but running {claim.id} on it again gives {found}")
+        raise Rejected(f"the witness says {stated.text}, but running {claim.id} on it again gives {found}")
+    return stated

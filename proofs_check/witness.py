@@ -6,9 +6,10 @@ is listed as unproved.
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from proofs_check import checker
@@ -26,7 +27,10 @@ _FRACTION = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400})?")
 
 @dataclass(frozen=True)
 class Term:
-    """`coefficient` times a quantity that lies between `lower` and `upper`. A constant has no label."""
+    """`coefficient` times a quantity that lies between `lower` and `upper`. A constant has no label.
+
+    `where` is empty unless the quantity is about another instance than the witness's.
+    """
 
     coefficient: Fraction
     label: str
@@ -95,8 +99,9 @@ def _verify(document: Mapping[str, Any]) -> Violation:
             f"not {document['format']} version {document['format_version']!r}"
         )
     claim, violates = str(document["claim"]), document["violates"]
+    network = cache(lambda: checker.read_network(document["instance"]))  # not every witness has one
     if "instance" in document:
-        checker.read_network(document["instance"])
+        network()
     proofs = [_proof(certificate, at) for at, certificate in enumerate(document["certificates"])]
     about_submodularity = claim.startswith("non-submodular") or (
         {"base", "a", "b"} <= document.keys() and not isinstance(document["a"], list)
@@ -105,14 +110,14 @@ def _verify(document: Mapping[str, Any]) -> Violation:
         return Violation(claim, str(violates["failure"]), (), (), ("the failure itself",))
 
     left, right = (
-        tuple(_term(term, proofs, document) for term in violates[side]) for side in ("left", "right")
+        tuple(_term(term, proofs, network) for term in violates[side]) for side in ("left", "right")
     )
     text = f"{_side(left)} {_true_relation(left, violates['relation'], right)} {_side(right)}"
     if "ratio" in document:
         _check_ratio(checker.number(document["ratio"], "the ratio"), left, right)
     if about_submodularity:
         _check_non_submodular(document, left, right)
-        _check_kind(claim, checker.read_network(document["instance"]))
+        _check_kind(claim, network())
         return Violation(claim, text, left, right, (), complete=True)
     readings = [f"{term.label} = {term.shown}" for term in left + right if term.label and term.proof is None]
     return Violation(
@@ -127,7 +132,9 @@ def _proof(certificate: dict[str, Any], at: int) -> checker.Proof:
         raise Rejected(f"certificate {at}: {error}") from None
 
 
-def _term(term: Mapping[str, Any], proofs: list[checker.Proof], document: Mapping[str, Any]) -> Term:
+def _term(
+    term: Mapping[str, Any], proofs: list[checker.Proof], network: Callable[[], checker.Network]
+) -> Term:
     coefficient = _fraction(term["coefficient"])
     if "certificate" not in term:
         value = _fraction(term.get("value", "1"))
@@ -140,7 +147,7 @@ def _term(term: Mapping[str, Any], proofs: list[checker.Proof], document: Mappin
     if proof.lower is None or proof.upper is None:
         raise Rejected(f"certificate {at} does not bound its optimum from both sides")
     where = ""
-    if proof.instance != checker.read_network(document["instance"]):
+    if proof.instance != network():
         if term.get("derived") is not True:
             raise Rejected(f"certificate {at} is about another instance than the witness")
         where = f" in the instance of certificate {at}"
@@ -185,10 +192,7 @@ def _check_non_submodular(
         found = [frozenset(p.only) for p in proofs if p.problem == "max-flow" and p.only is not None]
         if len(terms) != 2 or found != sets:
             raise Rejected("the certificates are not about base+a+b, base, base+a and base+b")
-    own = checker.read_network(document["instance"])
-    if document["violates"]["relation"] != "<=" or any(
-        t.proof and t.proof.instance != own for t in left + right
-    ):
+    if document["violates"]["relation"] != "<=" or any(term.where for term in left + right):
         raise Rejected("the violation is not that of submodularity on the witness's own instance")
 
 
