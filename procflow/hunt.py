@@ -66,22 +66,21 @@ def hunt(
 
     Example: procflow hunt non-submodular --undirected -o witness.json
     """
+    from proofs_check.claim import NARROWINGS
     from proofs_check.evidence import write_witness
     from proofs_check.hunts import search
     from proofs_check.targets import claim_named
 
     keep_folder_clean()
-    words = {
-        "directed": directed is True,
-        "undirected": directed is False,
-        "one-pair": one_pair,
-        "one-source": one_source,
-        "unit-costs": unit_costs,
-        "endpoint-processing": endpoint_processing is True,
-        "no-endpoint-processing": endpoint_processing is False,
+    family = {
+        "directed": directed,
+        "one_pair": one_pair,
+        "one_source": one_source,
+        "unit_costs": unit_costs,
+        "endpoint_processing": endpoint_processing,
     }
     claim = claim_named(_name(target, method, min_purchase, polish))
-    claim = claim.narrowed(*(word for word, given in words.items() if given))
+    claim = claim.narrowed(*(word for word, (name, value) in NARROWINGS.items() if family[name] is value))
     if sizes := {
         name: n for name, n in (("max_nodes", max_nodes), ("max_demands", max_demands)) if n is not None
     }:

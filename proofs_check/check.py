@@ -1,7 +1,6 @@
 """Giving a claim its verdict."""
 
 import dataclasses
-import operator
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from proofs_check.checker import Rejected
 from proofs_check.claim import Claim, Example, Verdict
 from proofs_check.evidence import Witness, example_of, stored_witness
 from proofs_check.examine import FAILURES, Outcome, examine, findings_of
-from proofs_check.findings import Inequality
+from proofs_check.findings import RELATIONS, Inequality
 from proofs_check.sampling import StopSampling, sample
 from proofs_check.sandbox import SETUP_SECONDS, LostCallError, Sandbox
 from proofs_check.targets import Target
@@ -26,8 +25,6 @@ __all__ = ["FEWEST_APPLICABLE", "Report", "Tally", "check_apart", "check_claim"]
 
 # `held` needs at least this many examples to which the claim applies.
 FEWEST_APPLICABLE = 10
-
-_RELATIONS = {"<=": operator.le, "<": operator.lt, "=": operator.eq}
 
 
 @dataclass(frozen=True)
@@ -184,7 +181,7 @@ def _inexact(claim: Claim) -> str | None:
         try:
             if isinstance(finding, Inequality):
                 left, right = exactly(finding.left), exactly(finding.right)
-                if not _RELATIONS[finding.relation](left, right):
+                if not RELATIONS[finding.relation](left, right):
                     return (
                         f"it holds in floating point, but exactly it says {left} {finding.relation} {right}"
                     )

@@ -7,6 +7,7 @@ seems to fail, the same data becomes a witness, in which every optimum carries a
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -16,10 +17,21 @@ from typing import Any, Literal
 from toolkit import Result
 from toolkit.quantities import exact
 
-__all__ = ["TOLERANCE", "Condition", "Expression", "Finding", "Inequality", "Ratio", "Reading", "reported"]
+__all__ = [
+    "RELATIONS",
+    "TOLERANCE",
+    "Condition",
+    "Expression",
+    "Finding",
+    "Inequality",
+    "Ratio",
+    "Reading",
+    "reported",
+]
 
 # The relative margin within which a floating-point number is no evidence either way.
 TOLERANCE = 1e-7
+RELATIONS = {"<=": operator.le, "<": operator.lt, "=": operator.eq}
 
 
 @dataclass(frozen=True)
@@ -124,7 +136,7 @@ class Inequality:
             sum(a * Fraction(q.value or 0) if q else a for a, q in side.terms)
             for side in (self.left, self.right)
         )
-        return {"<=": left <= right, "<": left < right, "=": left == right}[self.relation]
+        return bool(RELATIONS[self.relation](left, right))
 
 
 @dataclass(frozen=True, eq=False)
