@@ -16,8 +16,8 @@ from benchmarks.cases import (
     purchase_cases,
     shared,
 )
-from benchmarks.measure import Timing, isolated, print_head, print_row, ratio, timed
-from benchmarks.merged_lp import solve_merged_lp
+from benchmarks.measure import Timing, isolated, print_head, print_row, timed
+from benchmarks.merged_lp import HIGHS_COLUMNS, against_highs
 
 __all__ = ["main"]
 
@@ -58,12 +58,10 @@ def _one_source(case: Case) -> Case:
 
 
 def _weights_against_highs(limit: float) -> None:
-    columns = "mwu", "Of optimum", "HiGHS", "Ratio", "HiGHS, interior point", "Ratio"
-    print_head("Multiplicative weights at epsilon 0.1", "Network", *columns)
+    print_head("Multiplicative weights at epsilon 0.1", "Network", "mwu", "Of optimum", *HIGHS_COLUMNS)
     case = both_binding("gabriel:100")
     ours = timed(partial(case.solve, "mwu"))
-    rivals = [isolated(partial(solve_merged_lp, case, way), limit) for way in ("choose", "ipx")]
-    cells = [cell for rival in rivals for cell in (rival, ratio(rival, ours))]
+    _, cells = against_highs(case, ours, limit)
     print_row(case.name, ours, f"{ours.value.flow / case.solve().flow:.3f}", *cells)
 
 
