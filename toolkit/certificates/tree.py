@@ -61,10 +61,10 @@ class Tree:
         """Build the tree. Whatever is unfinished when the watch expires becomes an open leaf."""
         prover = self.prover
         bisect = root_only and not prover.budgeted
-        stack = [self._strongest_root(watch) if bisect else self._root(watch, prover.allowance)[0]]
-        origins: list[_Origin | None] = [None]
+        root = self._strongest_root(watch) if bisect else self._root(watch, prover.allowance)[0]
+        stack: list[tuple[Leaf, _Origin | None]] = [(root, None)]
         while stack:
-            leaf, origin = stack.pop(), origins.pop()
+            leaf, origin = stack.pop()
             if prover.costs.of(leaf.bought) > prover.allowance:
                 self.steps.append([])
             elif root_only or watch.expired:
@@ -74,10 +74,8 @@ class Tree:
                 node = self._branching_node(leaf, relaxed.shares)
                 this, mix = np.arange(len(leaf.bought)) == node, self._mix(relaxed) or leaf.mix
                 self.steps.append(node)
-                stack += [
-                    Leaf(bought, leaf.undecided & ~this, mix) for bought in (leaf.bought, leaf.bought | this)
-                ]
-                origins += [(0, node, relaxed), (1, node, relaxed)]
+                for buys, bought in enumerate((leaf.bought, leaf.bought | this)):
+                    stack.append((Leaf(bought, leaf.undecided & ~this, mix), (buys, node, relaxed)))
 
     def cap(self, leaf: Leaf, allowance: int) -> Fraction:
         """The exact cap on the flow of the leaf's sets within `allowance`; -1 if there are none."""
