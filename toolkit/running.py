@@ -115,12 +115,14 @@ def _idle_options(options: Mapping[str, Any], used: Mapping[str, Any], method_na
 @cache
 def _compile(for_mwu: bool) -> None:
     """Compile or load the inner loops once, so that this is charged to no time limit and no result."""
-    from toolkit.routing import mwu, objectives, walk_lp
-
     spur = Instance.build([(0, 1, 1), (0, 2, 1)], [(0, 1, 1)], {2: 1})
     if for_mwu:
+        from toolkit.routing import mwu
+
         answer = mwu.by_multiplicative_weights(spur, Watch(), epsilon=0.5)
     else:
+        from toolkit.routing import objectives, walk_lp
+
         answer = objectives.throughput(walk_lp.WalkLP(spur, Watch()))
     assert answer.flow is not None
     answer.flow.walks(spur)
