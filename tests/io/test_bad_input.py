@@ -110,7 +110,7 @@ DAMAGE = st.sampled_from(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=400)
 @given(data=st.data())
 def test_damaged_text_never_crashes_a_reader(samples, tmp_path_factory, data):
     name = data.draw(st.sampled_from(sorted(path.name for path in samples.iterdir())))
