@@ -65,7 +65,7 @@ def split_numbers(values: Any, name: str, earlier: Fractions) -> tuple[Floats, F
         raise InputError(f"{name} must be a list of values, but has shape {given.shape}")
     floats, unusual = _plain_floats(given)
     fractions = {}
-    for at in np.flatnonzero(unusual).tolist():
+    for at in unusual.nonzero()[0].tolist():
         floats[at] = number = quantity(given[at], f"{name}[{at}]", unlimited=unlimited)
         if isinstance(number, Rounded):
             fractions[at] = number.fraction
@@ -84,12 +84,11 @@ def looks_rounded(number: float) -> bool:
 def _plain_floats(given: NDArray[Any]) -> tuple[Floats, NDArray[np.bool_]]:
     """The values that NumPy can convert at once, and a mask of the others, which need a closer look."""
     if given.dtype == np.float64 or given.dtype == bool:
-        plain = np.ones(len(given), dtype=bool)
+        floats = given.astype(np.float64)
     elif given.dtype.kind in "iu":
-        plain = given < WHOLE_BELOW
+        floats = np.where(given < WHOLE_BELOW, given.astype(np.float64), np.nan)
     else:
-        plain = np.array([type(value) in (float, bool, np.bool_) for value in given], dtype=bool)
-    floats = np.zeros(len(given))
-    floats[plain] = given[plain]
-    in_range = (floats == 0) | ((floats >= SMALLEST) & (floats <= LARGEST))
-    return floats, ~(plain & in_range)
+        plain = [value if type(value) in (float, bool, np.bool_) else math.nan for value in given]
+        floats = np.array(plain, dtype=np.float64)
+    in_range = np.minimum(np.maximum(floats, SMALLEST), LARGEST) == floats
+    return floats, ~in_range & (floats != 0)

@@ -62,16 +62,17 @@ class Flow(NamedTuple):
 
     def walks(self, instance: Instance) -> list[Walk]:
         """The walks that carry something, by node id and in the order of their demands."""
-        flow, first_node = self.select(self.amounts > 0), instance.link_count
-        demands = flow.resources[flow.starts[1:] - 1] - first_node - instance.node_count
-        visited = _visited(flow, instance.sources[demands], instance.tails + instance.heads, first_node)
+        first_node, sources = instance.link_count, instance.sources
+        demands, visited = _visited(
+            self, sources, instance.tails + instance.heads, first_node, instance.node_count
+        )
         # Through tables of objects, so that millions of walks share their ids and indices.
         nodes = np.fromiter(instance.nodes, dtype=object, count=instance.node_count)[visited]
-        links = np.arange(first_node + 1).astype(object)[flow.resources.clip(max=first_node)]
-        order = np.argsort(demands, kind="stable")
-        columns = (
-            column[order].tolist() for column in (demands, flow.amounts, flow.starts[:-1], flow.starts[1:])
-        )
+        links = np.arange(first_node + 1, dtype=object)[np.minimum(self.resources, first_node)]
+        order = demands.argsort(kind="stable")
+        columns = [
+            column[order].tolist() for column in (demands, self.amounts, self.starts[:-1], self.starts[1:])
+        ]
         return [
             Walk(
                 demand,
@@ -81,6 +82,7 @@ class Flow(NamedTuple):
                 nodes[end - 1],
             )
             for demand, amount, start, end in zip(*columns, strict=True)
+            if amount > 0
         ]
 
     def processors(self, instance: Instance) -> Mask:
@@ -123,16 +125,19 @@ NO_FLOW = Flow(np.zeros(0), np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.in
 
 
 @compiled
-def _visited(flow: Flow, sources: Ints, both_ends: Ints, first_node: int) -> Ints:
-    """In the layout of `resources`: each walk's nodes from source to sink, then its processing node."""
-    visited = np.empty(len(flow.resources), np.int64)
-    for walk in range(len(sources)):
+def _visited(
+    flow: Flow, sources: Ints, both_ends: Ints, first_node: int, node_count: int
+) -> tuple[Ints, Ints]:
+    """Each walk's demand and, in the layout of `resources`, its nodes in order and then its processing node."""
+    demands, visited = np.empty(len(flow.amounts), np.int64), np.empty(len(flow.resources), np.int64)
+    for walk in range(len(demands)):
         start, end = flow.starts[walk], flow.starts[walk + 1]
-        visited[start] = sources[walk]
+        demands[walk] = flow.resources[end - 1] - first_node - node_count
+        visited[start] = sources[demands[walk]]
         for at in range(start, end - 2):
             visited[at + 1] = both_ends[flow.resources[at]] - visited[at]
         visited[end - 1] = flow.resources[end - 2] - first_node
-    return visited
+    return demands, visited
 
 
 @compiled

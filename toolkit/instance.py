@@ -16,7 +16,7 @@ import numpy as np
 from toolkit.errors import InputError
 from toolkit.exact_numbers import ExactNumbers, Fractions, looks_rounded, split_numbers
 from toolkit.labels import NodeId, WrittenId, node_id, written_ids
-from toolkit.quantities import Floats, Ints, Mask, Rounded, quantity, show
+from toolkit.quantities import Floats, Ints, Mask, Rounded, exact_sum, quantity, show
 from toolkit.validation import (
     INDEX_FIELDS,
     NUMBER_FIELDS,
@@ -361,7 +361,7 @@ class Instance:
         chosen
             One truth value a node, as from `mask`.
         """
-        return sum(self.exact.costs[chosen], Fraction(0))
+        return exact_sum(self.exact.costs[chosen].tolist())
 
     def restricted_to(self, chosen: Mask) -> Instance:
         """The same instance with processing at the nodes in a mask only.
@@ -371,7 +371,13 @@ class Instance:
         chosen
             One truth value a node, as from `mask`.
         """
-        return dataclasses.replace(self, processing=np.where(chosen, self.processing, 0.0))
+        processing = np.where(chosen, self.processing, 0.0)
+        if self.fractions or processing.shape != self.processing.shape:
+            return dataclasses.replace(self, processing=processing)
+        # Checking the parts again would take half as long as routing a small network.
+        processing.flags.writeable, restricted = False, object.__new__(type(self))
+        vars(restricted).update({name: vars(self)[name] for name in _FIELDS}, processing=processing)
+        return restricted
 
     def __eq__(self, other: object) -> bool:
         """Equal as problems: names, positions and notices do not count."""
@@ -382,7 +388,7 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, so that the arrays of an unpickled copy are read-only too.
-        return Instance, tuple(getattr(self, field.name) for field in dataclasses.fields(self))
+        return Instance, tuple(getattr(self, name) for name in _FIELDS)
 
     def __repr__(self) -> str:
         return f"<Instance{f' {self.name!r}' if self.name else ''}: {self._size()}>"
@@ -413,7 +419,8 @@ class Instance:
             yield self.nodes[a], self.nodes[b], value
 
 
-_REPLACEABLE = tuple(field.name for field in dataclasses.fields(Instance) if field.name != "fractions")
+_FIELDS = tuple(field.name for field in dataclasses.fields(Instance))
+_REPLACEABLE = tuple(name for name in _FIELDS if name != "fractions")
 
 
 def _warn_of_rounding(name: str, before: Instance, after: Instance) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 
+import numpy as np
+
 from toolkit.errors import InputError
 from toolkit.instance import Instance
 from toolkit.proposal import Proposal
@@ -42,7 +44,7 @@ class Method:
 
 
 def nodes_for_sale(instance: Instance) -> int:
-    return int(((instance.processing > 0) & (instance.costs > 0)).sum())
+    return int(np.count_nonzero(np.minimum(instance.processing, instance.costs)))
 
 
 def _too_many_sets(instance: Instance) -> str | None:

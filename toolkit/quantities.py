@@ -6,6 +6,7 @@ that is no such decimal, like 1/3, travels as a `Rounded`: a float that remember
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -24,6 +25,7 @@ __all__ = [
     "Rounded",
     "as_float",
     "exact",
+    "exact_sum",
     "quantity",
     "show",
     "show_exactly",
@@ -74,6 +76,14 @@ def exact(number: float | Fraction) -> Fraction:
     return Fraction(Decimal(repr(number)))
 
 
+def exact_sum(fractions: Sequence[Fraction]) -> Fraction:
+    """As `sum`, but it reduces once and not at every term."""
+    denominator = math.lcm(*[term.denominator for term in fractions])
+    return Fraction(
+        sum([term.numerator * (denominator // term.denominator) for term in fractions]), denominator
+    )
+
+
 def as_float(fraction: Fraction) -> float:
     """The float whose `exact` value is `fraction`: a plain one if there is one."""
     number = float(fraction)
@@ -82,6 +92,8 @@ def as_float(fraction: Fraction) -> float:
 
 def quantity(value: object, place: str, *, unlimited: bool = False) -> float:
     """`value` as a non-negative float that keeps its exact value, or an `InputError` that names `place`."""
+    if (type(value) is float or type(value) is int) and SMALLEST <= value < WHOLE_BELOW:
+        return float(value)
     if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
         raise InputError(f"{place} must be a number, not {value!r}")
     meant = _parsed(value, place) if isinstance(value, str) else value

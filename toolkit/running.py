@@ -67,11 +67,12 @@ def run(
     watch = control.watch()
     watch.report()
     answer = algorithm(instance if only is None else instance.restricted_to(only), watch, **arguments)
-    result = conclude(
-        instance, problem, answer, method.name, watch, exact=method.exact, budget=budget, only=only
+    if idle := _idle_options(options, arguments, method.name):
+        answer = dataclasses.replace(answer, notes=(*answer.notes, *idle))
+    seed = arguments.get("seed")
+    return conclude(
+        instance, problem, answer, method.name, watch, exact=method.exact, budget=budget, only=only, seed=seed
     )
-    notes = (*result.notes, *_idle_options(options, arguments, method.name))
-    return dataclasses.replace(result, seed=arguments.get("seed"), notes=notes)
 
 
 def conclude(
@@ -84,6 +85,7 @@ def conclude(
     exact: bool,
     budget: float | None = None,
     only: Mask | None = None,
+    seed: int | None = None,
 ) -> Result:
     """The checked result of an answer, with the status that its bound supports."""
     stopped = watch.expired
@@ -105,6 +107,7 @@ def conclude(
         walks,
         method_name,
         _standing_guarantee(answer.guarantee, status, exact, stopped),
+        seed=seed,
         seconds=watch.elapsed,
         budget=budget,
         only=None if only is None else list(instance.ids(only)),

@@ -169,7 +169,7 @@ def check_shapes(fields: Mapping[str, Any], count: int) -> None:
         values = fields[name]
         if values.shape != (length,):
             raise InputError(f"{name} must be a list of {length} values, but has shape {values.shape}")
-        if name in INDEX_FIELDS and length and not 0 <= values.min() <= values.max() < count:
+        if name in INDEX_FIELDS and np.count_nonzero((values < 0) | (values >= count)):
             raise InputError(f"{name} must be node indices from 0 to {count - 1}")
     if fields["positions"] is not None and fields["positions"].shape != (count, 2):
         raise InputError(f"positions must be {count} pairs, but has shape {fields['positions'].shape}")

@@ -24,7 +24,7 @@ class Costs:
 
     def __init__(self, instance: Instance, budget: float | None) -> None:
         useful = instance.processing > 0
-        costs = (instance.exact.costs * useful).tolist()
+        costs = np.where(useful, instance.exact.costs, 0).tolist()
         denominator = math.lcm(*(cost.denominator for cost in costs))
         whole = [cost.numerator * (denominator // cost.denominator) for cost in costs]
         divisor = math.gcd(*whole) or 1

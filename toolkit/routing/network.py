@@ -57,7 +57,7 @@ def limits_of(instance: Instance) -> Floats:
 
 def arcs_of(instance: Instance) -> tuple[Ints, Ints, Ints]:
     """Tail, head and link of each arc that can carry flow; an undirected link gives two."""
-    links = np.flatnonzero((instance.tails != instance.heads) & (instance.capacities > 0))
+    links = ((instance.tails != instance.heads) & (instance.capacities > 0)).nonzero()[0]
     tails, heads = instance.tails[links], instance.heads[links]
     if instance.directed:
         return tails, heads, links

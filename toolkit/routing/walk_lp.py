@@ -1,6 +1,6 @@
 """The walk LP, by column generation: a row for each link, node and demand, a column for each 2-walk."""
 
-from functools import cached_property
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,11 +9,11 @@ from toolkit.flow import Flow
 from toolkit.instance import Instance
 from toolkit.quantities import Floats
 from toolkit.routing.first_flow import first_flow
-from toolkit.routing.network import network_of
+from toolkit.routing.network import Network, network_of
 from toolkit.routing.packing import Packing, solver_scale
 from toolkit.routing.prices import flow_bound
 from toolkit.routing.pricing import cheapest_walks, walks_through
-from toolkit.solvers.warm import DUAL_TOLERANCE, WarmLP
+from toolkit.solvers.warm import DUAL_TOLERANCE, WarmLP, borrowed_lp
 from toolkit.watch import Watch
 
 if TYPE_CHECKING:
@@ -33,20 +33,13 @@ class WalkLP:
     optimum, because opening or closing one node changes the walks of most demands.
     """
 
-    def __init__(self, instance: Instance, watch: Watch, *, reporting: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, watch: Watch, network: Network | None = None, *, reporting: bool = False
+    ) -> None:
         self._reporting = reporting
-        self.instance, self.watch, self.network = instance, watch, network_of(instance)
+        self.instance, self.watch, self.network = instance, watch, network or network_of(instance)
         self.nodes = slice(instance.link_count, instance.link_count + instance.node_count)
         self.demands = slice(self.nodes.stop, None)
-
-    @cached_property
-    def _lp(self) -> "WarmLP | SiftedLP":
-        if self.instance.demand_count < _MANY_DEMANDS:
-            return WarmLP()
-        from toolkit.solvers.sifted import SiftedLP  # it loads SciPy
-
-        shared = self.nodes.stop
-        return SiftedLP(shared, 3 * shared)
 
     def pack(self, limits: Floats, tolls: Floats | None = None) -> Packing:
         """The most profitable flow, where a unit earns 1 less the tolls of the resources it uses."""
@@ -55,43 +48,52 @@ class WalkLP:
         tight[exhausted] = True
         if tolls is None:
             for kind in (self.demands, self.nodes):
-                if tight[kind].sum() == np.count_nonzero(limits[kind]):
+                if np.count_nonzero(tight[kind]) == np.count_nonzero(limits[kind]):
                     prices[kind] = 1  # every demand is served, or every node is full: nothing can be better
                     return Packing(start, prices, tight)
         if not len(exhausted):
             return Packing(start, prices, tight)
 
         scale = solver_scale(start.total)
-        self._lp.reset(limits * scale)
-        self._add(start, tolls)
-        self._lp.set_basis(start.amounts > 0, tight)
-        columns, finished = self._generate(start, limits * scale, tolls, scale)
-        flow, prices = columns.scaled(1 / scale).within(limits), np.maximum(self._lp.prices, 0)
-        if not finished:
-            return Packing(max(flow, start, key=lambda found: found.total), prices)
-        basic, tight = self._lp.basis()
+        with self._solver() as lp:
+            lp.reset(limits * scale)
+            _add(lp, start, tolls)
+            lp.set_basis(start.amounts > 0, tight)
+            columns, finished = self._generate(lp, start, limits * scale, tolls, scale)
+            flow, prices = columns.scaled(1 / scale).within(limits), np.maximum(lp.prices, 0)
+            if not finished:
+                return Packing(max(flow, start, key=lambda found: found.total), prices)
+            basic, tight = lp.basis()
         return Packing(flow.select(basic), prices, tight)
 
+    def _solver(self) -> AbstractContextManager["WarmLP | SiftedLP"]:
+        if self.instance.demand_count < _MANY_DEMANDS:
+            return borrowed_lp()
+        from toolkit.solvers.sifted import SiftedLP  # it loads SciPy
+
+        shared = self.nodes.stop
+        return nullcontext(SiftedLP(shared, 3 * shared))
+
     def _generate(
-        self, columns: Flow, limits: Floats, tolls: Floats | None, scale: float
+        self, lp: "WarmLP | SiftedLP", columns: Flow, limits: Floats, tolls: Floats | None, scale: float
     ) -> tuple[Flow, bool]:
         """Solve, add the walks that pay at the new prices, and repeat until there are none."""
         while True:
-            finished = self._lp.solve(self.watch)
-            columns = columns._replace(amounts=self._lp.point)
+            finished = lp.solve(self.watch)
+            columns = columns._replace(amounts=lp.point)
             if not finished:
                 return columns, False
-            prices = np.maximum(self._lp.prices, 0)
+            prices = np.maximum(lp.prices, 0)
             if self._reporting and self.watch.elapsed > 0.5:
                 self.watch.report(columns.total / scale, flow_bound(self.network, limits, prices) / scale)
             walks = self._paying_walks(
                 limits, columns.loads(len(limits)), prices if tolls is None else prices + tolls
             )
-            if not len(walks.amounts) and self._lp.optimal:
+            if not len(walks.amounts) and lp.optimal:
                 return columns, True
             if self.watch.expired:
                 return columns, False
-            self._add(walks, tolls)
+            _add(lp, walks, tolls)
             columns = columns.joined(walks)
 
     def _paying_walks(self, limits: Floats, loads: Floats, prices: Floats) -> Flow:
@@ -109,6 +111,7 @@ class WalkLP:
             paying = paying[np.argsort(-promise)[: self.nodes.stop]]
         return walks_through(self.network, trees, demands[paying], nodes[paying])
 
-    def _add(self, walks: Flow, tolls: Floats | None) -> None:
-        profits = np.ones(len(walks.amounts)) if tolls is None else 1 - walks.lengths(tolls)
-        self._lp.add_columns(profits, *walks.as_columns())
+
+def _add(lp: "WarmLP | SiftedLP", walks: Flow, tolls: Floats | None) -> None:
+    profits = np.ones(len(walks.amounts)) if tolls is None else 1 - walks.lengths(tolls)
+    lp.add_columns(profits, *walks.as_columns())

@@ -1,5 +1,7 @@
 """A packing LP that gains columns and is solved again from its last basis."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -11,7 +13,7 @@ from toolkit.quantities import Floats, Ints, Mask
 from toolkit.solvers.highs import checked, new_highs, run
 from toolkit.watch import Watch
 
-__all__ = ["DUAL_TOLERANCE", "WarmLP"]
+__all__ = ["DUAL_TOLERANCE", "WarmLP", "borrowed_lp"]
 
 DUAL_TOLERANCE = 1e-10
 _DUAL, _PRIMAL = 1, 4
@@ -129,3 +131,17 @@ class WarmLP:
             if status != HighsModelStatus.kTimeLimit or watch.expired:
                 return status
             seconds *= 1.2  # a slice too short for one factorisation would never get anywhere
+
+
+_idle: list[WarmLP] = []
+
+
+@contextmanager
+def borrowed_lp() -> Iterator[WarmLP]:
+    """A solver to `reset` and use, for making one takes as long as a tiny solve. An error retires it."""
+    try:
+        lp = _idle.pop()
+    except IndexError:
+        lp = WarmLP()
+    yield lp
+    _idle.append(lp)
