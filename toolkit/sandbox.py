@@ -16,7 +16,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any, Literal, TypeVar
 
@@ -79,33 +79,26 @@ class Sandbox:
         """
         request = pickle.dumps((time_limit, function, arguments))
         child = self._child if self._child and self.running else self._start()
-        messages: queue.SimpleQueue[tuple[_Kind, Any]] = queue.SimpleQueue()
-        talker = threading.Thread(target=_talk, args=(child, request, messages), daemon=True)
         kind, value, started = "news", None, time.monotonic()
-        talker.start()
-        try:
-            while kind == "news" and not (watch and watch.expired):
-                with contextlib.suppress(queue.Empty):
-                    kind, value = messages.get(timeout=_POLL_SECONDS)
+        with _killed_on_expiry(child, watch):
+            try:
+                for kind, value in _messages(child, request):
                     if kind == "news":
                         hear(value)
-        finally:
-            if kind == "news":  # the answer would otherwise be taken for that of the next call
-                child.kill()
-                child.wait()
-            talker.join()
+            finally:
+                if kind == "news":  # the answer would otherwise be taken for that of the next call
+                    _kill(child)
         if kind == "returned":
             return value  # type: ignore[return-value]
         if kind == "raised":
             raise value  # type: ignore[misc]
-        raise self._loss(child, time_limit, time.monotonic() - started, stopped=kind == "news")
+        raise self._loss(child, time_limit, time.monotonic() - started, stopped=bool(watch and watch.expired))
 
     def close(self) -> None:
         """End the child for good. Any thread may do this; a call under way raises `InterruptedError`."""
         self._closed = True
         if child := self._child:
-            child.kill()
-            child.wait()
+            _kill(child)
 
     def _loss(
         self, child: subprocess.Popen[bytes], limit: float, spent: float, *, stopped: bool
@@ -159,18 +152,44 @@ class Sandbox:
         self._child = self._log = None
 
 
-def _talk(
-    child: subprocess.Popen[bytes], request: bytes, messages: queue.SimpleQueue[tuple[_Kind, Any]]
-) -> None:
+def _messages(child: subprocess.Popen[bytes], request: bytes) -> Iterator[tuple[_Kind, Any]]:
+    """Send the request, and yield what comes back: any news, and then how the call ended."""
     assert child.stdin and child.stdout
     try:
         pickle.dump(request, child.stdin)
         child.stdin.flush()
         while (message := pickle.load(child.stdout))[0] == "news":
-            messages.put(message)
+            yield message
     except Exception:  # the pipe closed, or held something that does not unpickle here
         message = "lost", None
-    messages.put(message)
+    yield message
+
+
+@contextlib.contextmanager
+def _killed_on_expiry(child: subprocess.Popen[bytes], watch: Watch | None) -> Iterator[None]:
+    """Only a watch needs a thread, which costs as much as a small call."""
+    if watch is None:
+        yield
+        return
+    ended = threading.Event()
+
+    def guard() -> None:
+        while not watch.expired:
+            if ended.wait(_POLL_SECONDS):
+                return
+        _kill(child)
+
+    (thread := threading.Thread(target=guard, daemon=True)).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
+
+
+def _kill(child: subprocess.Popen[bytes]) -> None:
+    child.kill()
+    child.wait()
 
 
 def tell(news: object) -> None:
