@@ -128,7 +128,7 @@ NO_FLOW = Flow(np.zeros(0), np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.in
 def _visited(
     flow: Flow, sources: Ints, both_ends: Ints, first_node: int, node_count: int
 ) -> tuple[Ints, Ints]:
-    """Each walk's demand and, in the layout of `resources`, its nodes in order and then its processing node."""
+    """Each walk's demand and, laid out like `resources`, its nodes in order and then its processing node."""
     demands, visited = np.empty(len(flow.amounts), np.int64), np.empty(len(flow.resources), np.int64)
     for walk in range(len(demands)):
         start, end = flow.starts[walk], flow.starts[walk + 1]

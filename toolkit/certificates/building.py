@@ -77,17 +77,24 @@ def _own_tree(result: Result) -> Grown | None:
 def _outline(prover: Prover, result: Result, grown: Grown | None, thorough: bool) -> Outline:
     tree = Tree(prover, None if grown is None else grown.outline)
     if grown is None:
-        if result.prices is not None:
-            prover.cuts.add(result.prices)
-        if prover.budgeted or not add_covering_rows(prover.cuts, prover.watch.quiet()):
-            prover.pricer.cap_nodes()
-        if prover.allowance >= 0:
-            tree.relax(tree.root)
-        if prover.costs.for_sale.any():
-            cut_root(tree)
+        _bound_root(prover, tree, result)
     if thorough:
         tree.grow()
     return tree.outline
+
+
+def _bound_root(prover: Prover, tree: Tree, result: Result) -> None:
+    """One of the few cuts at hand is often the whole proof, and then no LP is needed."""
+    cuts = prover.cuts
+    if result.prices is not None:
+        cuts.add(result.prices)
+    if prover.allowance < 0 or any(tree.close_by(tree.root, row) for row in range(len(cuts.vectors))[::-1]):
+        return
+    if not cuts.plain and (prover.budgeted or not add_covering_rows(cuts, prover.watch.quiet())):
+        prover.pricer.cap_nodes()
+    tree.relax(tree.root)
+    if prover.costs.for_sale.any():
+        cut_root(tree)
 
 
 def _prover_for(result: Result, watch: Watch, grown: Grown | None) -> Prover:

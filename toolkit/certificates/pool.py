@@ -25,6 +25,8 @@ class Pool:
         """The weights of the mix's vectors: the simple fractions that they likely are, or to 14 digits."""
         if mix.weights.dtype == object:
             return [weight / self.cuts.vectors[row].scale for row, weight in zip(*mix, strict=True)]
+        if len(mix.rows) == 1:
+            return [Fraction(1)]
         weights = mix.weights / [float(self.cuts.vectors[row].scale) for row in mix.rows]
         weights /= weights.sum()
         whole, denominator = whole_prices(weights)
@@ -76,10 +78,13 @@ class Pool:
         return {"prices": list(map(self._written, vectors)), "caps": caps, "tree": steps}
 
     def _written(self, vector: Vector) -> dict[str, Any]:
-        parts = np.split(vector.whole, [self.network.first_node, self.network.first_demand])
-        links, tolls, demands = (
-            [[at, price] for at, price in enumerate(part.tolist()) if price] for part in parts
+        whole, first_node, first_demand = (
+            vector.whole.tolist(),
+            self.network.first_node,
+            self.network.first_demand,
         )
+        parts = whole[:first_node], whole[first_node:first_demand], whole[first_demand:]
+        links, tolls, demands = ([[at, price] for at, price in enumerate(part) if price] for part in parts)
         return {"denominator": vector.denominator, "links": links, "demands": demands} | (
             {"tolls": tolls} if tolls else {}
         )

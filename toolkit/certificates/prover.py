@@ -40,7 +40,7 @@ class Prover(Referee):
         self.instance, self.network, self.pool = instance, self.cuts.exact, Pool(self.cuts, costs)
         self.routes: list[Route] | None = [] if self.budgeted else None
         self.flow = Fraction(0)
-        self._lp, self._allowance, self._ties = WalkLP(instance, Watch()), costs.budget, 0
+        self._lp, self._allowance, self._ties = WalkLP(instance, Watch(), self.cuts.network), costs.budget, 0
         self._rows: dict[bytes, int] = {}
 
     @property
@@ -52,7 +52,9 @@ class Prover(Referee):
         return self.flow
 
     def processors(self, routes: list[Route]) -> Mask:
-        return np.isin(np.arange(self.instance.node_count), [route.node for route in routes])
+        used = np.zeros(self.instance.node_count, dtype=bool)
+        used[[route.node for route in routes]] = True
+        return used
 
     def offer(self, routes: list[Route], flow: Fraction) -> None:
         """Keep an exactly feasible routing if it is the best."""

@@ -19,7 +19,7 @@ class MaxMinLP:
         self._highs = new_highs(presolve="off", simplex_scale_strategy=0)
         self._columns = np.arange(count + 1, dtype=np.int32)
         checked(
-            self._highs.addVars(count + 1, np.zeros(count + 1), np.r_[np.ones(count), ceiling]),
+            self._highs.addVars(count + 1, np.zeros(count + 1), np.append(np.ones(count), ceiling)),
             "add variables",
         )
         checked(self._highs.addRow(-np.inf, np.inf, 0, self._columns[:0], np.zeros(0)), "add the budget")
@@ -33,11 +33,12 @@ class MaxMinLP:
     def charge(self, costs: Floats, reward: float) -> None:
         """Maximise `reward` times the least cut, less `costs @ x`."""
         checked(
-            self._highs.changeColsCost(len(self._columns), self._columns, np.r_[costs, -reward]), "set costs"
+            self._highs.changeColsCost(len(self._columns), self._columns, np.append(costs, -reward)),
+            "set costs",
         )
 
     def add_cuts(self, constants: Floats, gains: Floats) -> None:
-        matrix = np.c_[-gains, np.ones(len(gains))]
+        matrix = np.hstack([-gains, np.ones((len(gains), 1))])
         rows, columns = matrix.nonzero()
         starts, lower = np.searchsorted(rows, np.arange(len(gains))), np.full(len(gains), -np.inf)
         status = self._highs.addRows(

@@ -41,7 +41,7 @@ def complete(draft: Draft, options: ReadOptions) -> Instance:
     if draft.rounded:
         more = f", and {counted(len(draft.rounded) - 1, 'other number')} likewise" * (len(draft.rounded) > 1)
         draft.notices.append(f"more digits than a double holds: {draft.rounded[0]}{more}")
-    return instance.replace(notices=tuple(draft.notices))
+    return instance.replace(notices=tuple(draft.notices)) if draft.notices else instance
 
 
 def override(draft: Draft, options: ReadOptions) -> None:

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from functools import cached_property
 from typing import Any
 
 from toolkit.purchase.tree.bounding import Bounding
@@ -21,16 +22,27 @@ class Tree:
     """Grows an outline. The LP and the heuristics only suggest; `Bounding` and the referee close leaves."""
 
     def __init__(self, referee: Referee, outline: Outline | None = None) -> None:
-        self.referee, self.master = referee, Master(referee.cuts, referee.costs)
+        self.referee = referee
         self.outline = outline or Outline([End(Mix.of(0), math.inf if referee.budgeted else 0)])
         self.root = Leaf(0, referee.costs.free, referee.costs.for_sale)
         self._pseudo_costs = PseudoCosts(referee.cuts.instance)
         self._routed: dict[bytes, End] = {}
 
+    @cached_property
+    def master(self) -> Master:
+        return Master(self.referee.cuts, self.referee.costs)
+
     def done(self, leaf: Leaf) -> bool:
         """Whether the leaf is closed, or time is up."""
         end = self.outline.end(leaf)
         return end.routed or end.bound <= self.referee.bar or self.referee.watch.expired
+
+    def close_by(self, leaf: Leaf, row: int) -> bool:
+        """Close an affordable leaf if this one cut rules it out."""
+        end = Bounding(self.referee, leaf, Mix.of(row)).end()
+        if closed := bool(end.bound <= self.referee.bar):
+            self.outline.steps[leaf.place] = end
+        return closed
 
     def relax(self, leaf: Leaf) -> tuple[Relaxed, Bounding]:
         """Solve the LP at an affordable leaf, and keep the end that it gives unless the old one is better."""
@@ -130,11 +142,10 @@ class Tree:
 
     def _end_single(self, leaf: Leaf) -> None:
         """A leaf with one set ends by that set's own cut, or else by routing it."""
-        if not self.referee.may_be_better(leaf.bought):
-            lowest = Mix.of(int(self.referee.cuts.values(leaf.bought).argmin()))
-            if (end := Bounding(self.referee, leaf, lowest).end()).bound <= self.referee.bar:
-                self.outline.steps[leaf.place] = end
-                return
+        if not self.referee.may_be_better(leaf.bought) and self.close_by(
+            leaf, int(self.referee.cuts.values(leaf.bought).argmin())
+        ):
+            return
         if (routed := self.route(leaf.bought)) is not None:
             old = self.outline.end(leaf)
             self.outline.steps[leaf.place] = old._replace(routed=True) if routed.routed else routed

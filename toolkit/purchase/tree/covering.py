@@ -20,7 +20,7 @@ def add_covering_rows(cuts: Cuts, watch: Watch) -> bool:
     Waive one price, and the bound falls short unless the set has a node that gains from that resource.
     """
     instance, count = cuts.instance, len(cuts.vectors)
-    lp, limits = WalkLP(instance, watch), limits_of(instance)
+    lp, limits = WalkLP(instance, watch, cuts.network), limits_of(instance)
     whole_demands = np.r_[np.zeros(lp.nodes.stop), np.ones(instance.demand_count)]
     _waive_each(cuts, whole_demands, lp.nodes.stop + _choosy_demands(cuts), watch)
 

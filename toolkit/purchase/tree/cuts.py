@@ -23,7 +23,7 @@ _PLAIN_BELOW = 10  # nodes for sale: the whole tree is then cheap, and its proof
 
 
 def is_plain(costs: Costs) -> bool:
-    return bool(costs.for_sale.sum() < _PLAIN_BELOW)
+    return bool(np.count_nonzero(costs.for_sale) < _PLAIN_BELOW)
 
 
 class Vector(NamedTuple):
@@ -66,7 +66,7 @@ class Cuts:
             slice(self.exact.first_node, self.exact.first_demand),
             costs.free | costs.for_sale,
         )
-        self._limits[self._nodes] = instance.processing.clip(max=instance.total_demand) * usable
+        self._limits[self._nodes] = np.minimum(instance.processing, instance.total_demand) * usable
         self.vectors: list[Vector] = []
         self.bounds: list[PriceBound] = []
         self.caps: dict[int, Vector] = {}
@@ -130,20 +130,19 @@ class Cuts:
 
     def _keep(self, vector: Vector, bound: PriceBound) -> int:
         total, count = self.instance.total_demand, len(self.vectors)
-        if self.budgeted:
-            row = np.r_[bound.constant, bound.gains.clip(max=max(total * (1 + ROUNDING) - bound.constant, 0))]
-        else:
-            missing = self.exact.total_demand - vector.exact(self.exact).constant  # floats would cancel here
-            counted = float(missing) - self.forgiven * total
-            row = (
-                np.r_[0, bound.gains.clip(max=counted) / counted]
-                if counted > 0
-                else np.r_[1.0, 0 * bound.gains]
-            )
-            vector = vector._replace(scale=missing if counted > 0 else Fraction(1))
         if count == len(self._table):
             self._table = np.vstack([self._table, self._table])
-        self._table[count] = row
+        row = self._table[count]
+        if self.budgeted:
+            row[0] = bound.constant
+            row[1:] = np.minimum(bound.gains, max(total * (1 + ROUNDING) - bound.constant, 0))
+        else:
+            missing = self.exact.total_demand - vector.exact(self.exact).constant  # floats would cancel here
+            if (counted := float(missing) - self.forgiven * total) > 0:
+                row[0], row[1:] = 0, np.minimum(bound.gains, counted) / counted
+                vector = vector._replace(scale=missing)
+            else:
+                row[0], row[1:] = 1, 0
         self.vectors.append(vector)
         self.bounds.append(bound)
         return count

@@ -52,11 +52,11 @@ class Master:
             level, shares[for_sale], weights = solved[0] / self._scale, solved[1], solved[2]
             values = self._cuts.values(shares)
             included, values[self._rows] = values[self._rows], np.inf
-            violated = np.flatnonzero(values < level * (1 - _VIOLATED))
+            violated = (values < level * (1 - _VIOLATED)).nonzero()[0]
             if not len(violated):
                 break
             self._include(violated[np.argsort(values[violated], kind="stable")[: 4 + len(shares) // 8]])
-        used = np.flatnonzero(weights > 0)
+        used = (weights > 0).nonzero()[0]
         mix = Mix(self._rows[used], weights[used] / weights[used].sum()) if len(used) else None
         self._last_used[used] = self.solves
         self._drop_idle(included > level * (1 + 1e-6))
@@ -77,10 +77,8 @@ class Master:
             table[:, 0] + table[:, 1:] @ self._costs.free,
             table[:, 1:][:, self._costs.for_sale].clip(max=1e12),
         )
-        self._rows, self._last_used = (
-            np.r_[self._rows, rows],
-            np.r_[self._last_used, np.full(len(rows), self.solves)],
-        )
+        self._rows = np.concatenate([self._rows, rows])
+        self._last_used = np.concatenate([self._last_used, np.full(len(rows), self.solves)])
 
     def _drop_idle(self, slack: Mask) -> None:
         idle = slack & (self._last_used < self.solves - _IDLE_SOLVES)

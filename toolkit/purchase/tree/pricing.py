@@ -32,7 +32,7 @@ class Pricer:
 
     def __init__(self, cuts: Cuts, watch: Watch) -> None:
         self._cuts, self._watch, instance = cuts, watch, cuts.instance
-        self._lp, self.effort = WalkLP(instance, watch), 0.0
+        self._lp, self.effort = WalkLP(instance, watch, cuts.network), 0.0
         self.descends = suits_descent(instance) and not cuts.plain
         self._priced: set[bytes] = set()
 

@@ -27,7 +27,8 @@ class RationalNetwork:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.first_node, self.first_demand = instance.link_count, instance.link_count + instance.node_count
-        limits = (*instance.exact.capacities, *instance.exact.processing, *instance.exact.amounts)
+        exact = instance.exact
+        limits = exact.capacities.tolist() + exact.processing.tolist() + exact.amounts.tolist()
         self.limits: list[Any] = [limit if isinstance(limit, Fraction) else None for limit in limits]
         self.whole_capacities, self.capacity_denominator = whole_multiples(
             [limit or 0 for limit in self.limits[: self.first_node]]
@@ -42,6 +43,15 @@ class RationalNetwork:
         for tail, head, link in zip(*(part.tolist() for part in arcs_of(instance)), strict=True):
             self.leaving[tail].append((head, link))
             self.entering[head].append((tail, link))
+
+    @cached_property
+    def terminals(self) -> list[tuple[list[int], Ints]]:
+        """The distinct sources, with the place of each demand's among them; then the same for the sinks."""
+        terminals = []
+        for ends in self.instance.sources, self.instance.sinks:
+            roots = np.bincount(ends).nonzero()[0]
+            terminals.append((roots.tolist(), roots.searchsorted(ends)))
+        return terminals
 
     @cached_property
     def doorways(self) -> list[Fraction | None]:
@@ -62,15 +72,15 @@ def whole_multiples(values: Sequence[Fraction | int]) -> tuple[list[int], int]:
 
 def whole_prices(prices: Floats) -> tuple[Ints, int]:
     """The simple fractions that the prices most likely are, or 13 decimals: numerators and denominator."""
-    values, denominator = prices.clip(0, 1), 1  # a price above 1 bars a walk no better than 1
+    values = np.minimum(np.maximum(prices, 0), 1)  # a price above 1 bars a walk no better than 1
+    denominator = 1
     while denominator < 10**7:
-        off = abs(values * denominator - (values * denominator).round()) > 1e-12 * denominator
-        if not off.any():
-            break
-        denominator *= max(2, Fraction(values[off][0] * denominator).limit_denominator(10**4).denominator)
-    else:
-        denominator = 10**13
-    return (values * denominator).round().astype(np.int64), denominator
+        scaled = values * denominator
+        whole = np.rint(scaled)
+        if not len(off := scaled[abs(scaled - whole) > 1e-12 * denominator]):
+            return whole.astype(np.int64), denominator
+        denominator *= max(2, Fraction(off[0]).limit_denominator(10**4).denominator)
+    return np.rint(values * 10**13).astype(np.int64), 10**13
 
 
 class RationalPrices:
@@ -103,8 +113,8 @@ class RationalPrices:
         network = self.network
         links = sum(map(int.__mul__, network.whole_capacities, self.whole))
         demands = sum(map(int.__mul__, network.whole_amounts, self.whole[network.first_demand :]))
-        total = Fraction(links, network.capacity_denominator) + Fraction(demands, network.amount_denominator)
-        return total / self.denominator
+        per_link, per_demand = network.capacity_denominator, network.amount_denominator
+        return Fraction(links * per_demand + demands * per_link, per_link * per_demand * self.denominator)
 
     def gain(self, node: int, capacity: Fraction, toll: int = 0) -> Fraction:
         """g(node): a fractional knapsack of the demands, the highest margins first.
@@ -114,19 +124,20 @@ class RationalPrices:
         """
         if not capacity:
             return capacity
-        network, margins, refund = self.network, self.margins(node), Fraction(0)
+        network, margins, refund = self.network, self.margins(node), None
         if toll and (doorway := network.doorways[node]) is not None:
             crossings = (network.instance.sources != node) * 1 + (network.instance.sinks != node)
             margins, refund = margins - toll * crossings, doorway * toll / self.denominator
-        paying = np.flatnonzero(margins > 0)
-        order = paying[np.argsort(-margins[paying], kind="stable")]
+        paying = (margins > 0).nonzero()[0]
+        order = paying[(-margins[paying]).argsort(kind="stable")]
         room, earned = capacity.numerator * network.amount_denominator, 0
         for demand, margin in zip(order.tolist(), margins[order].tolist(), strict=True):
             taken = min(room, network.whole_amounts[demand] * capacity.denominator)
             room, earned = room - taken, earned + taken * margin
             if not room:
                 break
-        return refund + Fraction(earned, capacity.denominator * network.amount_denominator * self.denominator)
+        gain = Fraction(earned, capacity.denominator * network.amount_denominator * self.denominator)
+        return gain if refund is None else gain + refund
 
     def margins(self, node: int) -> NDArray[Any]:
         """Per demand, 1 - u(i) - d(s, node) - d(node, t) as a whole number; 0 if barred from the node."""
@@ -151,9 +162,8 @@ class RationalPrices:
     def _tables(self) -> tuple[NDArray[Any], ...]:
         instance, tables = self.network.instance, []
         kind = np.int64 if self.denominator < 2**60 else object
-        for ends, forward in ((instance.sources, True), (instance.sinks, False)):
-            roots, rows = np.unique(ends, return_inverse=True)
-            distances = [self._tree(root, forward)[0] for root in roots.tolist()]
+        for (roots, rows), forward in zip(self.network.terminals, (True, False), strict=True):
+            distances = [self._tree(root, forward)[0] for root in roots]
             tables += [np.array(distances, dtype=kind).reshape(len(roots), instance.node_count), rows]
         return *tables, self.denominator - np.array(self.whole[self.network.first_demand :], dtype=kind)
 

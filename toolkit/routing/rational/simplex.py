@@ -4,16 +4,17 @@ That basis is nearly always optimal as it stands. Pivots are needed only where t
 the solver can see, or where the solver erred.
 """
 
-import random
 from collections import Counter
 from fractions import Fraction
+from functools import cached_property
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from toolkit.flow import Route
-from toolkit.quantities import Mask
+from toolkit.quantities import Mask, exact_sum
 from toolkit.routing.packing import Packing
 from toolkit.routing.rational.basis import Basis, Column
 from toolkit.routing.rational.prices import RationalNetwork, RationalPrices, whole_prices
@@ -51,17 +52,20 @@ class _Simplex:
             for row, limit in enumerate(network.limits)
             if limit is not None
         }
-        self.limits |= dict.fromkeys((network.first_node + np.flatnonzero(~chosen)).tolist(), fmpq(0))
-        self.open_nodes = [v for v in np.flatnonzero(chosen).tolist() if self.limits[network.first_node + v]]
-        # Ties are broken at random, which rules out cycling with probability 1.
-        self.random = random.Random(0)
+        self.limits |= dict.fromkeys((network.first_node + (~chosen).nonzero()[0]).tolist(), fmpq(0))
+        self.open_nodes = [v for v in chosen.nonzero()[0].tolist() if self.limits[network.first_node + v]]
         self.routes: list[Route | None] = []  # None is the artificial column
         self.columns: list[Column] = []
         self.tight: set[int] = set()
         if guess.tight is not None:
             self.routes = list(guess.flow.routes(network.instance))
             self.columns = [self._column(route) for route in self.routes if route]
-            self.tight = set(np.flatnonzero(guess.tight).tolist()) & self.limits.keys()
+            self.tight = set(guess.tight.nonzero()[0].tolist()) & self.limits.keys()
+
+    @cached_property
+    def random(self) -> Random:
+        """Ties are broken at random, which rules out cycling with probability 1."""
+        return Random(0)
 
     def run(self, likely: RationalPrices, watch: Watch) -> RationalRouting | None:
         try:
@@ -104,10 +108,10 @@ class _Simplex:
         )
 
     def _bound(self, prices: RationalPrices) -> Fraction:
-        gains = (
-            prices.gain(node, self.network.limits[self.network.first_node + node]) for node in self.open_nodes
+        capacities = self.network.limits[self.network.first_node :]
+        return exact_sum(
+            [prices.constant, *(prices.gain(node, capacities[node]) for node in self.open_nodes)]
         )
-        return sum(gains, prices.constant)
 
     def _slacks(self, loads: dict[int, fmpq]) -> dict[int, fmpq]:
         return {
