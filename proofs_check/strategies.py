@@ -10,7 +10,8 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, TypeVar
 
 import networkx as nx
 from hypothesis import strategies as st
@@ -28,7 +29,9 @@ COSTS = st.sampled_from([1, 2, 3, 1, 2, 4, 5, 1.5, 0.1, 0])
 # Small processors on wide links, beside a large one behind narrow links: then links and nodes both bind.
 WIDE, NARROW = st.sampled_from([4, 5, 6, 8, 10, math.inf]), st.sampled_from([1, 0.5, 1.5, 2])
 SMALL, LARGE = st.sampled_from([1, 0.5, 0.3]), st.sampled_from([4, 5, 8, math.inf])
+_COIN = st.booleans()
 
+Value = TypeVar("Value")
 Arc = tuple[int, int]
 # Links and their capacities; processing; demands and their amounts.
 Network = tuple[list[Arc], list[float], list[float], list[Arc], list[float]]
@@ -68,12 +71,12 @@ def members(draw: st.DrawFn, family: Family) -> Instance:
     >>> find(members(Family(directed=False, endpoint_processing=False)), lambda instance: True).node_count
     3
     """
-    directed = draw(st.booleans()) if family.directed is None else family.directed
+    directed = draw(_COIN) if family.directed is None else family.directed
     count = draw(_sizes(family.min_nodes, family.max_nodes))
     at_endpoints = family.endpoint_processing
     if at_endpoints is None:
-        at_endpoints = count == 2 or draw(st.integers(0, 3)) < 3
-    draw_network = _draw_spur if count > 2 and draw(st.integers(0, 3)) else _draw_plain
+        at_endpoints = count == 2 or draw(_up_to(3)) < 3
+    draw_network = _draw_spur if count > 2 and draw(_up_to(3)) else _draw_plain
     arcs, capacities, processing, pairs, amounts = draw_network(draw, family, count, directed)
     if family.ample_demands:
         capacities = [min(capacity, 10) for capacity in capacities]
@@ -109,7 +112,7 @@ def budgets(instance: Instance) -> st.SearchStrategy[float]:
     1.5
     """
     total = math.fsum(instance.costs[instance.processing > 0].tolist())
-    return st.sampled_from([halves / 2 for halves in range(2, max(3, math.ceil(2 * total)))] + [0.5])
+    return _one_of(*(halves / 2 for halves in range(2, max(3, math.ceil(2 * total)))), 0.5)
 
 
 @st.composite
@@ -155,7 +158,7 @@ def graphs(draw: st.DrawFn, max_vertices: int = 6) -> nx.Graph[int]:
     count = draw(_sizes(2, max_vertices))
     graph: nx.Graph[int] = nx.empty_graph(count)
     graph.add_edge(0, 1)
-    graph.add_edges_from(pair for pair in itertools.combinations(range(count), 2) if draw(st.booleans()))
+    graph.add_edges_from(pair for pair in itertools.combinations(range(count), 2) if draw(_COIN))
     return graph
 
 
@@ -204,6 +207,18 @@ def node_name(index: int) -> str:
     return f"v{index}"
 
 
+@lru_cache(maxsize=512, typed=True)
+def _one_of(*values: Value) -> st.SearchStrategy[Value]:
+    """Hypothesis takes several times as long to set up a strategy as to draw from it."""
+    return st.sampled_from(values)
+
+
+@cache
+def _up_to(most: int) -> st.SearchStrategy[int]:
+    return st.integers(0, most)
+
+
+@cache
 def _sizes(least: int, most: int) -> st.SearchStrategy[int]:
     """The smallest size is rare: it has few instances, and they are dull."""
     return st.sampled_from([least, *(size for size in range(least + 1, most + 1) for _ in range(4))])
@@ -224,25 +239,25 @@ def _draw_spur(draw: st.DrawFn, family: Family, count: int, directed: bool) -> N
     pairs = _draw_pairs(draw, family, routes)
     source, sink = pairs[0]
     capacities = [draw(WIDE) for _ in arcs]
-    arcs.append((draw(st.sampled_from([v for v in range(last) if (source, v) in routes])), last))
-    if directed or draw(st.booleans()):
-        arcs.append((last, draw(st.sampled_from([v for v in range(last) if (v, sink) in routes]))))
+    arcs.append((draw(_one_of(*(v for v in range(last) if (source, v) in routes))), last))
+    if directed or draw(_COIN):
+        arcs.append((last, draw(_one_of(*(v for v in range(last) if (v, sink) in routes)))))
     capacities += [draw(NARROW) for _ in arcs[len(capacities) :]]
-    processing = [draw(SMALL) if node == source or draw(st.integers(0, 3)) else 0 for node in range(last)]
+    processing = [draw(SMALL) if node == source or draw(_up_to(3)) else 0 for node in range(last)]
     return arcs, capacities, [*processing, draw(LARGE)], pairs, [draw(AMOUNTS) + 2 for _ in pairs]
 
 
 def _draw_arcs(draw: st.DrawFn, count: int, directed: bool) -> list[Arc]:
     """A tree that leads away from node 0, and some more links."""
-    tree = [(draw(st.integers(0, node - 1)), node) for node in range(1, count)]
-    others = st.sampled_from(list(itertools.permutations(range(count), 2)))
-    return tree + [draw(others) for _ in range(draw(st.integers(0, 2 * count if directed else count)))]
+    tree = [(draw(_up_to(node - 1)), node) for node in range(1, count)]
+    others = _one_of(*itertools.permutations(range(count), 2))
+    return tree + [draw(others) for _ in range(draw(_up_to(2 * count if directed else count)))]
 
 
 def _draw_pairs(draw: st.DrawFn, family: Family, routes: dict[Arc, list[int]]) -> list[Arc]:
     joined = [(s, t) for s, t in sorted(routes) if s != t]
-    first = draw(st.sampled_from(joined))
-    others = st.sampled_from([pair for pair in joined if pair[0] == first[0] or not family.one_source])
+    first = draw(_one_of(*joined))
+    others = _one_of(*(pair for pair in joined if pair[0] == first[0] or not family.one_source))
     return [first, *(draw(others) for _ in range(draw(_sizes(1, family.most_demands)) - 1))]
 
 
@@ -270,7 +285,7 @@ def _with_planted_routing(draw: st.DrawFn, instance: Instance) -> Instance:
         *(a.tolist() for a in (instance.sources, instance.sinks, instance.amounts)), strict=True
     ):
         allowed = [v for v in range(count) if instance.endpoint_processing or v not in (s, t)]
-        halves = [draw(st.sampled_from(allowed)) for _ in range(2)]
+        halves = [draw(_one_of(*allowed)) for _ in range(2)]
         for node in halves:
             processed[node] += amount / 2
             for leg in (s, node), (node, t):

@@ -39,17 +39,17 @@ SVIRIDENKO = 1 - 1 / math.e
 )
 def ratio_mwu(instance: Instance, epsilon: float) -> Iterator[Finding]:
     """Multiplicative weights routes at least 1 - epsilon of the maximum flow."""
-    result = toolkit.max_flow(instance, "mwu", epsilon=epsilon)
-    yield from judge_result(result, instance, None, 1 - epsilon)
-    yield reached("a flow below the maximum", result.flow < flow(instance))
+    result, most = toolkit.max_flow(instance, "mwu", epsilon=epsilon), flow(instance)
+    yield from judge_result(result, instance, None, 1 - epsilon, most)
+    yield reached("a flow below the maximum", result.flow < most)
 
 
 @conjecture(place="Section 5.1", max_nodes=6)
 def ratio_naive(instance: Instance) -> Iterator[Finding]:
     """Routing first and processing afterwards is feasible, and optimal if every node processes freely."""
-    result = toolkit.max_flow(instance, "naive")
-    yield from judge_result(result, instance, None, None)
-    yield reached("a flow below the maximum", result.flow < flow(instance))
+    result, most = toolkit.max_flow(instance, "naive"), flow(instance)
+    yield from judge_result(result, instance, None, None, most)
+    yield reached("a flow below the maximum", result.flow < most)
     free = instance.replace(processing=np.full(instance.node_count, np.inf), endpoint_processing=True)
     yield reported("its flow with free processing", toolkit.max_flow(free, "naive").flow) == flow(free)
 
@@ -131,16 +131,14 @@ def ratio_single_source(instance: Instance, budget: float, *, polish: bool = Fal
 def ratio_submodular(instance: Instance, budget: float, *, polish: bool = False) -> Iterator[Finding]:
     """Undirected, with one source or one sink, it matches Sviridenko's algorithm, so 1 - 1/e of the best."""
     result = toolkit.budgeted_purchase(instance, budget, "submodular", polish=polish)
-    yield from judge_result(result, instance, budget, SVIRIDENKO)
+    best = best_flow(instance, budget)
+    yield from judge_result(result, instance, budget, SVIRIDENKO, best)
     mirrored = instance.replace(sources=instance.sinks, sinks=instance.sources)
     other = toolkit.budgeted_purchase(mirrored, budget, "submodular", polish=polish)
     # F is the same there, but rounding may break a tie the other way, so the two flows can differ.
-    yield reported("its flow with the demands reversed", other.flow) >= SVIRIDENKO * best_flow(
-        instance, budget
-    )
+    yield reported("its flow with the demands reversed", other.flow) >= SVIRIDENKO * best
     if not polish:
-        yield from steps.submodular_steps(result, budget)
-        yield from steps.submodular_steps(other, budget)
+        yield from steps.submodular_steps(result, other, budget)
 
 
 @conjecture(place="beyond the paper", feasible=True, focus=covers(), runs=60, **ROOTED)

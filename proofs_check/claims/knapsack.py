@@ -2,14 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 from proofs_check.statements.assertions import TOLERANCE, Finding, reached
 from proofs_check.statements.conjectures import processors
 from toolkit import Instance
 from toolkit.instance import NodeId
 from toolkit.quantities import exact
+from toolkit.routing.rational.prices import whole_multiples
 
 __all__ = ["Knapsack"]
 
@@ -20,10 +20,12 @@ class Knapsack:
     """Choosing nodes under a budget by the book: no lazy gains, no pruning, and the worst of all ties."""
 
     def __init__(self, instance: Instance, budget: float, value: Callable[[Nodes], float]) -> None:
-        self.budget, self.value = exact(budget), cache(value)
         costs = {node: instance.exact.costs[instance.index[node]] for node in processors(instance)}
+        # In whole units, for sums of fractions would take longer than the flows.
+        (*units, self.budget), _ = whole_multiples([*costs.values(), exact(budget)])
+        self.value = cache(value)
         self.free = frozenset(node for node, cost in costs.items() if cost == 0)
-        self.prices = {node: cost for node, cost in costs.items() if 0 < cost <= self.budget}
+        self.prices = {node: cost for node, cost in zip(costs, units, strict=True) if 0 < cost <= self.budget}
         self._prices_differ = len(set(self.prices.values())) > 1
         self._extensions: dict[Nodes, Nodes] = {}
 
@@ -36,7 +38,10 @@ class Knapsack:
                 if node not in start and self._left(start | {node}) >= 0
             }
             noise = TOLERANCE * self.value(start)
-            rates = {node: gain / self.prices[node] for node, gain in gains.items() if gain > noise}
+            # Per share of the budget: a price in units may be too large for a float.
+            rates = {
+                node: gain * (self.budget / self.prices[node]) for node, gain in gains.items() if gain > noise
+            }
             tied = [node for node in rates if rates[node] >= max(rates.values()) * (1 - TOLERANCE)]
             extended = (self.greedy(start | {node}) for node in tied)
             self._extensions[start] = min(extended, key=self.value, default=start)
@@ -44,15 +49,16 @@ class Knapsack:
 
     def sviridenko(self) -> Nodes:
         """The best of greedy, the sets of up to three nodes, and the greedy extensions of the triples."""
-        return max(self._stages(), key=self.value)
+        return max(self._stages, key=self.value)
 
     def cases(self) -> Iterator[Finding]:
-        greedy, enumerated, extended = map(self.value, self._stages())
+        greedy, enumerated, extended = map(self.value, self._stages)
         yield reached("several nodes bought", len(self.sviridenko() - self.free) > 1)
         if self._prices_differ:
             yield reached("a small set beats greedy", enumerated > greedy * (1 + TOLERANCE))
             yield reached("an extended triple wins", extended > max(greedy, enumerated) * (1 + TOLERANCE))
 
+    @cached_property
     def _stages(self) -> tuple[Nodes, Nodes, Nodes]:
         """The best set of each stage. At equal prices greedy has the ratio, and runs alone."""
         starts = list(self._small_sets()) if self._prices_differ else []
@@ -69,5 +75,5 @@ class Knapsack:
                 if self._left(nodes) >= 0:
                     yield nodes
 
-    def _left(self, nodes: Nodes) -> Fraction:
+    def _left(self, nodes: Nodes) -> int:
         return self.budget - sum(self.prices[node] for node in nodes - self.free)

@@ -16,8 +16,11 @@ Arcs = list[tuple[Hashable, Hashable, Fraction | float]]  # a float only for no 
 FROM, INTO = object(), object()
 
 
-def one_source_flow(instance: Instance, nodes: Set[NodeId]) -> Fraction:
-    """min(L, M/2). The copies share the source, and each demand joins the two copies of its sink."""
+def one_source_flow(instance: Instance, nodes: Set[NodeId], most: Fraction | None = None) -> Fraction:
+    """min(L, M/2), given L as `most` if it is known.
+
+    The copies share the source, and each demand joins the two copies of its sink.
+    """
     source = instance.nodes[instance.sources[0]]
 
     def copy(side: int, node: Hashable) -> Hashable:
@@ -28,7 +31,7 @@ def one_source_flow(instance: Instance, nodes: Set[NodeId]) -> Fraction:
     ]
     arcs += [(copy(1, sink), copy(2, sink), amount) for sink, amount in _sinks(instance)]
     arcs += [(FROM, copy(1, node), 2 * instance.exact.processing[instance.index[node]]) for node in nodes]
-    return min(deliverable(instance), _max_flow(instance, arcs) / 2)
+    return min(deliverable(instance) if most is None else most, _max_flow(instance, arcs) / 2)
 
 
 def deliverable(instance: Instance) -> Fraction:

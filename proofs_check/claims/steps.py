@@ -95,14 +95,16 @@ def _processed(relaxation: Relaxation) -> dict[NodeId, float]:
     return dict(processed)
 
 
-def submodular_steps(result: Result, budget: float) -> Iterator[Finding]:
-    """It routes as much as Sviridenko's algorithm on F does."""
+def submodular_steps(result: Result, mirrored: Result, budget: float) -> Iterator[Finding]:
+    """It routes as much as Sviridenko's algorithm on F does, also with the demands reversed."""
     if len(processors(result.instance)) > _MOST_PROCESSORS:
         return
     flow_of = flows(result.instance)
     knapsack = Knapsack(result.instance, budget, lambda nodes: float(flow_of(nodes)))
     yield from knapsack.cases()
-    yield reported("its flow", result.flow) >= flow_of(knapsack.sviridenko())
+    promised = flow_of(knapsack.sviridenko())
+    yield reported("its flow", result.flow) >= promised
+    yield reported("its flow with the demands reversed", mirrored.flow) >= promised
 
 
 def single_source_steps(result: Result, budget: float) -> Iterator[Finding]:

@@ -70,8 +70,9 @@ def supply_submodular(instance: Instance) -> Iterator[Finding]:
 def one_pair_formula(instance: Instance) -> Iterator[Finding]:
     """Undirected, with one pair, F(S) = min(R, maxflow(s, t), flow from S into {s, t} at half capacity)."""
     ((source, sink, _),) = instance.demands()
+    most = deliverable(instance)
     for nodes, value in _some_sets(instance):
-        most, supplied = deliverable(instance), supply(instance, nodes, [source, sink])
+        supplied = supply(instance, nodes, [source, sink])
         yield reached("links limit the supply", supplied < min(most, _processing(instance, nodes)))
         yield reached("the plain flow binds", most < supplied)
         yield value == reported("the formula", min(most, supplied))
@@ -80,9 +81,9 @@ def one_pair_formula(instance: Instance) -> Iterator[Finding]:
 @conjecture(place="beyond the paper", **ONE_SOURCE)
 def one_source_sandwich(instance: Instance) -> Iterator[Finding]:
     """Undirected, with one source, h <= F <= 2h for h(S) = min(L, flow from S into s at half capacity)."""
-    source = instance.nodes[instance.sources[0]]
+    source, most = instance.nodes[instance.sources[0]], deliverable(instance)
     for nodes, value in _some_sets(instance):
-        h = reported("h", min(deliverable(instance), supply(instance, nodes, [source])))
+        h = reported("h", min(most, supply(instance, nodes, [source])))
         yield reached("F above h", h < value)
         yield from (h <= value, value <= 2 * h)
 
@@ -90,11 +91,11 @@ def one_source_sandwich(instance: Instance) -> Iterator[Finding]:
 @conjecture(place="beyond the paper", max_nodes=6, max_demands=4, **ONE_SOURCE)
 def one_source_formula(instance: Instance) -> Iterator[Finding]:
     """Undirected, with one source, F(S) = min(L, M(S)/2) for a plain flow M in two copies of the network."""
+    most = deliverable(instance)
     for nodes, value in _some_sets(instance):
-        most = deliverable(instance)
         yield reached("links limit M", value < min(most, _processing(instance, nodes)))
         yield reached("L binds", value == most)
-        yield value == reported("the formula", one_source_flow(instance, nodes))
+        yield value == reported("the formula", one_source_flow(instance, nodes, most))
 
 
 def _some_sets(instance: Instance) -> Iterator[tuple[frozenset[NodeId], Expression]]:

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, overload
 
-from proofs_check.statements.assertions import Condition, Finding, Ratio, reported
+from proofs_check.statements.assertions import Condition, Expression, Finding, Ratio, reported
 from proofs_check.statements.claim import Claim
 from proofs_check.statements.conjectures import conjecture
 from proofs_check.statements.optima import best_flow, flow, flows, least_cost, total_demand
@@ -82,9 +82,16 @@ def judge_purchase(
 
 
 def judge_result(
-    result: Result, instance: Instance, budget: float | None, ratio: float | None
+    result: Result,
+    instance: Instance,
+    budget: float | None,
+    ratio: float | None,
+    optimum: Expression | None = None,
 ) -> Iterator[Finding]:
-    """The result is feasible, its bound is valid, and its value keeps the ratio."""
+    """The result is feasible, its bound is valid, and its value keeps the ratio to the optimum.
+
+    A claim that needs the optimum too passes it in, so that it is solved once.
+    """
     if result.problem not in ("throughput", "min-purchase", "budgeted-purchase"):
         raise InputError(f"ratios are measured for throughput and purchases, not for {result.problem}")
     yield Condition(
@@ -92,13 +99,10 @@ def judge_result(
     )
     check_result(result)
     minimising = result.problem == "min-purchase"
-    optimum = (
-        least_cost(instance)
-        if minimising
-        else flow(instance)
-        if budget is None
-        else best_flow(instance, budget)
-    )
+    if optimum is None and minimising:
+        optimum = least_cost(instance)
+    elif optimum is None:
+        optimum = flow(instance) if budget is None else best_flow(instance, budget)
     if result.value is None:
         yield Condition(False, f"{result.method} gives no answer ({result.status}), but there is one")
         return
