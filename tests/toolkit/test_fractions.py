@@ -20,7 +20,7 @@ from proofs_check import checker
 from proofs_check.claims.printed.routing_lps import walk_lp
 from proofs_check.statements.optima import exactly, total_demand
 from toolkit import InputError, Instance
-from toolkit.quantities import exact
+from toolkit.quantities import exact, exact_sum
 
 THIRD, HAIR = F(1, 3), F(1, 10**30)
 SEEDED = settings(derandomize=True, database=None, deadline=None)
@@ -50,6 +50,11 @@ def proved(result):
 def test_six_nodes_at_five_sixths_fit_a_budget_of_five(method):
     result = toolkit.budgeted_purchase(own_demands([F(5, 6)] * 6), 5, method)
     assert (result.flow, result.exact_cost, proved(result)) == (6, 5, 6)
+
+
+@given(st.lists(st.fractions()))
+def test_a_sum_reduced_once_is_the_sum(terms):
+    assert exact_sum(terms) == sum(terms)
 
 
 def test_three_thirds_serve_a_demand_of_one():

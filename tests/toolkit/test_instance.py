@@ -53,6 +53,14 @@ def test_an_instance_cannot_be_changed_even_after_pickling():
         copy.capacities[0] = 1
 
 
+def test_a_restricted_instance_is_as_if_built_anew():
+    assert SPUR.exact.processing.any()  # now cached, and not to be inherited
+    restricted, built = SPUR.restricted_to(SPUR.mask(["s"])), SPUR.replace(processing=[0, 0, 0])
+    assert restricted == built and hash(restricted) == hash(built) and not restricted.exact.processing.any()
+    with pytest.raises(ValueError, match="read-only"):
+        restricted.processing[0] = 1
+
+
 def test_a_decimal_is_the_decimal_that_was_typed():
     assert exact(0.1) + exact(0.2) == exact(0.3) == Fraction(3, 10)
     assert exact(np.float64(1e-6)) == Fraction(1, 10**6) and exact(1e23) == 10**23

@@ -39,6 +39,12 @@ def test_the_claim_is_an_exact_fraction():
     assert proved(toolkit.min_purchase(SPUR)).infeasible
 
 
+def test_a_root_that_one_cut_closes_needs_no_lp(monkeypatch):
+    result = toolkit.budgeted_purchase(star([6, 5, 4], [1, 1, 1], 99), 2)
+    monkeypatch.setattr(MaxMinLP, "__init__", None)
+    assert proved(result).upper == 11
+
+
 @pytest.mark.parametrize("first", range(0, 240, 60))
 def test_numbers_that_are_hard_on_floating_point(first):
     for instance, budget in map(wild, range(first, first + 60)):
