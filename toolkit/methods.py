@@ -1,7 +1,7 @@
 """The table of methods. The front functions, the command line, the docs and the tests all read it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
@@ -192,6 +192,9 @@ _TABLE = (
 )
 
 METHODS: Mapping[str, Method] = {method.name: method for method in _TABLE}
+_ENUMERATE_FIRST = replace(
+    METHODS["enumerate"], functions={"min-purchase": "toolkit.purchase.enumeration:by_enumeration_or_tree"}
+)
 
 
 def methods_for(problem: Problem, instance: Instance | None = None) -> list[str]:
@@ -203,17 +206,17 @@ def methods_for(problem: Problem, instance: Instance | None = None) -> list[str]
     ]
 
 
-def default_purchase(instance: Instance, budgeted: bool, solver: str) -> str:
+def default_purchase(instance: Instance, budgeted: bool, solver: str) -> Method:
     """The exact method that `auto` stands for. docs/performance.md has the measurements behind it."""
     if solver != "cbc":
-        return "benders"
+        return METHODS["benders"]
     if nodes_for_sale(instance) <= _ENUMERATE_UP_TO:
-        return "enumerate"
+        return METHODS["enumerate"] if budgeted else _ENUMERATE_FIRST
     if budgeted or nodes_for_sale(instance) <= _TREE_COVERS_UP_TO:
-        return "tree"
+        return METHODS["tree"]
     from toolkit.purchase.detours import leaves_no_detour
 
-    return "benders" if leaves_no_detour(instance) else "tree"
+    return METHODS["benders" if leaves_no_detour(instance) else "tree"]
 
 
 def choose_method(name: str, problem: Problem, instance: Instance) -> Method:

@@ -12,7 +12,7 @@ from toolkit.certificates.certificate import Certificate
 from toolkit.errors import InputError
 from toolkit.instance import Instance, NodeId
 from toolkit.io.objects.arguments import values_in_order
-from toolkit.methods import METHODS, default_purchase
+from toolkit.methods import METHODS
 from toolkit.quantities import Floats, Number, exact, quantity
 from toolkit.result import Problem, Result
 from toolkit.running import DEFAULTS, Control, run
@@ -144,7 +144,7 @@ def min_purchase(
     (2.0, 1.0)
     """
     instance = check_instance(instance).assuming(bought=bought, barred=barred)
-    method, options = _purchase_options(instance, method, solver, seed, polish, budgeted=False)
+    options = _purchase_options(solver, seed, polish)
     options["delta"] = _share(delta, "delta")
     return run(instance, "min-purchase", method, options, Control(time_limit, progress, stop))
 
@@ -190,7 +190,7 @@ def budgeted_purchase(
     (4.0, 2.0)
     """
     instance = check_instance(instance).assuming(bought=bought, barred=barred)
-    method, options = _purchase_options(instance, method, solver, seed, polish, budgeted=True)
+    options = _purchase_options(solver, seed, polish)
     budget = quantity(budget, "the budget")
     return run(
         instance, "budgeted-purchase", method, options, Control(time_limit, progress, stop), budget=budget
@@ -274,18 +274,14 @@ def check_instance(instance: object) -> Instance:
     return instance
 
 
-def _purchase_options(
-    instance: Instance, method: str, solver: str, seed: int, polish: bool, *, budgeted: bool
-) -> tuple[str, dict[str, Any]]:
+def _purchase_options(solver: str, seed: int, polish: bool) -> dict[str, Any]:
     if not isinstance(solver, str) or solver not in ("cbc", "highs"):
         raise InputError(f"unknown solver {solver!r}: choose cbc or highs")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
     if not isinstance(polish, int | np.bool_ | None):
         raise InputError(f"polish must be true or false, not {polish!r:.80}")
-    if isinstance(method, str) and method == "auto":
-        method = default_purchase(instance, budgeted, solver)
-    return method, {"solver": solver, "seed": int(seed), "polish": polish}
+    return {"solver": solver, "seed": int(seed), "polish": polish}
 
 
 def _share(value: float | None, name: str) -> float:

@@ -36,6 +36,8 @@ class Proposal:
         The search tree that proves `bound`, if one was grown.
     short
         Whether a min purchase leaves demands short, as a bicriteria algorithm may.
+    method
+        The method that gave the answer, if the first one handed over to it.
     """
 
     flow: Flow | None
@@ -47,3 +49,4 @@ class Proposal:
     guarantee: Guarantee = EXACT
     notes: tuple[str, ...] = ()
     tree: object = None
+    method: str | None = None

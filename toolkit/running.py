@@ -12,7 +12,7 @@ from toolkit.compiling import interpreting
 from toolkit.errors import InputError, SolverError
 from toolkit.feasibility import check_result
 from toolkit.instance import Instance
-from toolkit.methods import choose_method
+from toolkit.methods import choose_method, default_purchase
 from toolkit.proposal import Proposal
 from toolkit.quantities import Mask, as_float, quantity
 from toolkit.result import Guarantee, Problem, Result, Status
@@ -53,7 +53,10 @@ def run(
 ) -> Result:
     if not isinstance(method_name, str):
         raise InputError(f"the method must be a name in toolkit.METHODS, not {method_name!r:.80}")
-    method = choose_method(method_name, problem, instance)
+    if method_name == "auto" and problem in ("min-purchase", "budgeted-purchase"):
+        method = default_purchase(instance, budget is not None, options["solver"])
+    else:
+        method = choose_method(method_name, problem, instance)
     algorithm = method.load(problem)
     arguments = {name: options[name] for name in method.options if name in options}
     if budget is not None:
@@ -67,11 +70,12 @@ def run(
     watch = control.watch()
     watch.report()
     answer = algorithm(instance if only is None else instance.restricted_to(only), watch, **arguments)
-    if idle := _idle_options(options, arguments, method.name):
+    name = answer.method or method.name
+    if idle := _idle_options(options, arguments, name):
         answer = dataclasses.replace(answer, notes=(*answer.notes, *idle))
     seed = arguments.get("seed")
     return conclude(
-        instance, problem, answer, method.name, watch, exact=method.exact, budget=budget, only=only, seed=seed
+        instance, problem, answer, name, watch, exact=method.exact, budget=budget, only=only, seed=seed
     )
 
 

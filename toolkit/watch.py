@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Event
 
@@ -62,6 +63,13 @@ class Watch:
     def within(self, seconds: float) -> "Watch":
         """A quiet watch that expires after so many seconds, or with this one if that is sooner."""
         return Watch(min(seconds, self.remaining), None, self._stop)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """The time in this block is not counted."""
+        elapsed = self.elapsed
+        yield
+        self._started = time.perf_counter() - elapsed
 
     def expire(self) -> None:
         """End the time now, because what is left of it is too short to use."""

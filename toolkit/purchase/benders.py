@@ -5,6 +5,7 @@ from toolkit.proposal import Proposal
 from toolkit.purchase.choice import Choice
 from toolkit.purchase.head_start import HeadStart
 from toolkit.purchase.search import Search
+from toolkit.purchase.tree.scout import pruned_answer
 from toolkit.watch import Watch
 
 __all__ = ["by_benders"]
@@ -18,8 +19,9 @@ def by_benders(instance: Instance, watch: Watch, *, solver: str, budget: float |
     """
     search = Search(instance, watch, budget)
     search.start()
-    if not search.finished:
-        start = HeadStart(search)
-        # The solvers' own cuts pay on covering rows, and only there.
-        Choice(search, start.add_cuts, start).run(solver, small=True, plain=not start.has_covering_rows())
-    return search.answer()
+    if search.finished:
+        return pruned_answer(search)
+    start = HeadStart(search)
+    # The solvers' own cuts pay on covering rows, and only there.
+    Choice(search, start.add_cuts, start).run(solver, small=True, plain=not start.has_covering_rows())
+    return pruned_answer(search, start)

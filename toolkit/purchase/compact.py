@@ -11,6 +11,7 @@ from toolkit.purchase.choice import Choice
 from toolkit.purchase.head_start import LEAST_COEFFICIENT, HeadStart
 from toolkit.purchase.search import Search
 from toolkit.purchase.tree.cuts import is_plain
+from toolkit.purchase.tree.scout import pruned_answer
 from toolkit.quantities import Ints
 from toolkit.routing.two_layers import add_two_layers
 from toolkit.solvers import ProgramBuilder
@@ -35,7 +36,7 @@ def by_compact_mip(instance: Instance, watch: Watch, *, solver: str, budget: flo
     if start is None and watch.remaining < math.inf and not search.finished:
         choice.relax()  # a run of CBC that is stopped gives no bound
     choice.run(solver, small=False, plain=False)
-    return search.answer()
+    return pruned_answer(search, start)
 
 
 def _add_flows(

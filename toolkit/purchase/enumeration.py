@@ -1,5 +1,7 @@
 """Exact purchase by going through every set, with no MIP solver."""
 
+import dataclasses
+import math
 from typing import Any
 
 import numpy as np
@@ -10,26 +12,47 @@ from toolkit.proposal import Proposal
 from toolkit.purchase.search import Search
 from toolkit.watch import Watch
 
-__all__ = ["by_enumeration"]
+__all__ = ["by_enumeration", "by_enumeration_or_tree"]
+
+_PATIENCE = 32  # routings, which take about as long as a whole tree on so few nodes
 
 
 def by_enumeration(instance: Instance, watch: Watch, *, budget: float | None = None) -> Proposal:
-    """Keep a table of all sets with a ceiling on the flow of each, and evaluate the most promising.
-
-    The price bound of each evaluation lowers every ceiling, so few sets need an LP of their own. Time and
-    memory double with each node for sale.
-    """
+    """Route set after set, until the bounds rule out the rest. Time and memory double with each node."""
     search = Search(instance, watch, budget)
-    search.start()
+    _try_sets(search, math.inf)
+    return search.answer()
+
+
+def by_enumeration_or_tree(instance: Instance, watch: Watch) -> Proposal:
+    """A min purchase. Where each routing rules out few sets, the tree's covering rows rule out many."""
+    search = Search(instance, watch, None)
+    _try_sets(search, _PATIENCE)
     if search.finished:
         return search.answer()
+    from toolkit.purchase.tree.method import complete
+    from toolkit.purchase.tree.warming import compile_for
+
+    with watch.paused(), search.lp.watch.paused():
+        compile_for(instance)
+    return dataclasses.replace(complete(search), method="tree")
+
+
+def _try_sets(search: Search, most: float) -> None:
+    """Keep a table of all sets with a ceiling on the flow of each, and route the most promising.
+
+    The price bound of each routing lowers every ceiling, so few sets need an LP of their own.
+    """
+    search.start()
+    if search.finished:
+        return
     free, for_sale = search.costs.free, search.costs.for_sale.nonzero()[0]
     costs, bits = _subset_sums(0, search.costs.units[for_sale]), np.arange(len(for_sale))
     sets = (costs <= search.allowance).nonzero()[0]
     capacities = search.limits[search.lp.nodes]
     costs, ceilings = costs[sets], _subset_sums(capacities[free].sum(), capacities[for_sale])[sets]
 
-    while not search.finished:
+    while not search.finished and len(search.cuts) <= most:
         cut = search.cuts[-1]
         ceilings = np.minimum(ceilings, _subset_sums(cut.at(free), cut.gains[for_sale])[sets])
         alive = (ceilings > search.goal) & (costs <= search.allowance)
@@ -42,7 +65,6 @@ def by_enumeration(instance: Instance, watch: Watch, *, budget: float | None = N
         at = np.lexsort((costs, ceilings) if search.budgeted else (ceilings, -costs))[-1]
         search.evaluate(search.costs.with_free(sets[at] >> bits & 1))
         ceilings[at] = 0
-    return search.answer()
 
 
 def _subset_sums(start: float, terms: NDArray[Any]) -> NDArray[Any]:

@@ -27,6 +27,7 @@ _FINEST_STEPS = 10**10  # with more grains in the demand, a real shortfall could
 _PARTS = 1000  # most typed numbers are whole thousandths
 _GRACE_SECONDS = 0.5  # the set that a solver hands over as time runs out must still be routed
 _SPARE = 1e-11  # a flow that leaves this share of every capacity unused is feasible whatever the rounding
+_UNPRUNED = "The search was stopped before it could check that each node bought is needed."
 
 
 class Search:
@@ -39,6 +40,8 @@ class Search:
     ----------
     best, flow
         The best set so far and its flow; in a min purchase None until a set serves every demand.
+    lean
+        Whether each node that `best` pays for is known to be needed.
     cuts
         A price bound from each evaluation.
     ceiling, floor
@@ -54,7 +57,7 @@ class Search:
         self.limits[self.lp.nodes] = np.minimum(instance.processing, instance.total_demand) * self.candidates
         self.best: Mask | None = np.zeros_like(self.candidates) if self.budgeted else None
         self.flow: Flow | None = NO_FLOW if self.budgeted else None
-        self.allowance = self.costs.budget
+        self.lean, self.allowance = True, self.costs.budget
         self.goal = 0.0 if self.budgeted else instance.total_demand * (1 - TOLERANCE)
         self.ceiling, self.floor = instance.total_demand, 0
         self.cuts: list[PriceBound] = []
@@ -176,7 +179,9 @@ class Search:
             return Proposal(None, math.inf, notes=self._shortfall)
         if not self._proved:
             self.tighten_by_knapsacks()
-        return Proposal(self.flow, self._bound(self.ceiling, self.floor), self.best)
+        cheapest = self._proved and not self.budgeted
+        notes = (_UNPRUNED,) if self.watch.expired and not (self.lean or cheapest) else ()
+        return Proposal(self.flow, self._bound(self.ceiling, self.floor), self.best, notes=notes)
 
     def offer(self, flow: Flow | None) -> None:
         """Keep a feasible flow if it is the best. In a min purchase it must serve every demand."""
@@ -186,7 +191,7 @@ class Search:
         if self.budgeted and total <= self.goal:
             return
         if (cost := self.costs.of(used)) <= self.allowance:
-            self.best, self.flow = used, flow
+            self.best, self.flow, self.lean = used, flow, not cost
             if self.budgeted:
                 self._value, self.goal = total, total * (1 + TOLERANCE)
             else:

@@ -11,10 +11,10 @@ from toolkit.purchase.tree.covering import add_covering_rows
 from toolkit.purchase.tree.cuts import Cuts
 from toolkit.purchase.tree.outline import Outline
 from toolkit.purchase.tree.root import cut_root, explore
-from toolkit.purchase.tree.scout import Scout
+from toolkit.purchase.tree.scout import Scout, pruned_answer
 from toolkit.watch import Watch
 
-__all__ = ["Grown", "by_tree", "finish", "rooted_tree"]
+__all__ = ["Grown", "by_tree", "complete", "finish", "rooted_tree"]
 
 _FIRST_TRIES, _LATER_TRIES = 6, 30  # a few before the root's cuts, so that an early stop has a fair answer
 
@@ -33,10 +33,16 @@ def by_tree(instance: Instance, watch: Watch, *, budget: float | None = None) ->
     if not search.budgeted:
         search.start()
         if search.finished:
-            return search.answer()
+            return pruned_answer(search)
+    return complete(search)
+
+
+def complete(search: Search) -> Proposal:
+    """Take a search to its end by a tree, from whatever it has found so far."""
     tree = rooted_tree(scout := Scout(search))
     finish(tree)
-    return dataclasses.replace(search.answer(), tree=Grown(scout.cuts, tree.outline, budget))
+    grown = Grown(scout.cuts, tree.outline, search.budget)
+    return dataclasses.replace(pruned_answer(search, scout), tree=grown)
 
 
 def rooted_tree(scout: Scout) -> Tree:

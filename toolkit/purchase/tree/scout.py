@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from toolkit.proposal import Proposal
 from toolkit.purchase.search import TOLERANCE, Search
 from toolkit.purchase.tree.cuts import Cuts
 from toolkit.purchase.tree.outline import End, Mix
@@ -11,7 +12,7 @@ from toolkit.purchase.tree.referee import TIE, Referee
 from toolkit.quantities import Mask
 from toolkit.watch import Watch
 
-__all__ = ["Scout"]
+__all__ = ["Scout", "pruned_answer"]
 
 _NOISE = 1e-12  # where the data are themselves rounded, `Search` takes a smaller shortfall for none
 
@@ -34,11 +35,9 @@ class Scout(Referee):
     def route(self, chosen: Mask) -> End | None:
         search, before = self.search, self.search.flow
         row = self.cuts.add(search.evaluate(chosen).prices)
-        if self.watch.expired:
-            return None
         if search.flow is not before:
-            self._drop_needless()
-        return End(Mix.of(row), self.bar, routed=True)
+            self.drop_needless()
+        return None if self.watch.expired else End(Mix.of(row), self.bar, routed=True)
 
     def hear(self, bound: Any) -> None:
         if self.budgeted:
@@ -46,21 +45,31 @@ class Scout(Referee):
         else:
             self.search.tighten(floor=-bound)
 
-    def _drop_needless(self) -> None:
+    def drop_needless(self) -> None:
         """Drop each node of the best set, dearest first, without which it does as well.
 
-        The set's own cut shows nearly always that a node is needed, so this seldom routes.
+        The set's own cut shows nearly always that a node is needed, so this seldom routes. It may use the
+        moment of grace after the time limit.
         """
-        search = self.search
-        assert search.best is not None and search.flow is not None
+        search, grace = self.search, self.search.lp.watch
+        if search.lean or search.best is None or search.flow is None:
+            return
         needed = search.flow.total * (1 - TOLERANCE / 10)
         level = (needed if self.budgeted else 1.0) * (1 - TIE)
         for node in sorted(
             np.flatnonzero(search.best & self.costs.for_sale), key=lambda v: -self.costs.units[v]
         ):
             rest = (search.best | self.costs.free) & (np.arange(len(search.best)) != node)
-            if search.best[node] and self.pricer.promise(rest, level) >= level and not self.watch.expired:
+            if search.best[node] and self.pricer.promise(rest, level) >= level and not grace.expired:
                 packing = search.evaluate(rest)
                 self.cuts.add(packing.prices)
                 if self.budgeted and packing.flow.total >= max(needed, search.goal * (1 - 1.2 * TOLERANCE)):
                     search.best, search.flow = packing.flow.processors(search.instance), packing.flow
+        search.lean = not grace.expired
+
+
+def pruned_answer(search: Search, scout: Scout | None = None) -> Proposal:
+    """The search's answer. If time ran out, its set may be the first flow's, which nobody has pruned."""
+    if search.watch.expired and not (search.lean or search.lp.watch.expired):
+        (scout or Scout(search)).drop_needless()
+    return search.answer()
