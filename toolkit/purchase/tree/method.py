@@ -9,14 +9,15 @@ from toolkit.purchase.search import Search
 from toolkit.purchase.tree.branching import Tree
 from toolkit.purchase.tree.covering import add_covering_rows
 from toolkit.purchase.tree.cuts import Cuts
+from toolkit.purchase.tree.exploring import explore
 from toolkit.purchase.tree.outline import Outline
-from toolkit.purchase.tree.root import cut_root, explore
+from toolkit.purchase.tree.root import cut_root
 from toolkit.purchase.tree.scout import Scout, pruned_answer
 from toolkit.watch import Watch
 
 __all__ = ["Grown", "by_tree", "complete", "finish", "rooted_tree"]
 
-_FIRST_TRIES, _LATER_TRIES = 6, 30  # a few before the root's cuts, so that an early stop has a fair answer
+_FIRST_PATIENCE, _LATER_PATIENCE = 15, 30  # a climb before the root's cuts gives an early stop its answer
 
 
 class Grown(NamedTuple):
@@ -49,11 +50,11 @@ def rooted_tree(scout: Scout) -> Tree:
     """A tree of one leaf, with the root's cuts and a good set."""
     tree = Tree(scout)
     covered = not scout.budgeted and add_covering_rows(scout.cuts, scout.watch.quiet())
-    explore(tree, _FIRST_TRIES)
+    explore(tree, scout, _FIRST_PATIENCE)
     if not (covered or tree.done(tree.root)):
         scout.pricer.cap_nodes()
     cut_root(tree)
-    explore(tree, _LATER_TRIES)
+    explore(tree, scout, _LATER_PATIENCE)
     scout.hear(tree.outline.bound(scout.bar))
     return tree
 

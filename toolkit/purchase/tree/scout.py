@@ -33,11 +33,15 @@ class Scout(Referee):
         return self.search.goal
 
     def route(self, chosen: Mask) -> End | None:
-        search, before = self.search, self.search.flow
-        row = self.cuts.add(search.evaluate(chosen).prices)
-        if search.flow is not before:
+        before = self.search.flow
+        row = self.route_in_passing(chosen)
+        if self.search.flow is not before:
             self.drop_needless()
         return None if self.watch.expired else End(Mix.of(row), self.bar, routed=True)
+
+    def route_in_passing(self, chosen: Mask) -> int:
+        """Route a set that a better one may soon replace, and leave it unpruned. Returns its cut's row."""
+        return self.cuts.add(self.search.evaluate(chosen).prices)
 
     def hear(self, bound: Any) -> None:
         if self.budgeted:
@@ -56,16 +60,32 @@ class Scout(Referee):
             return
         needed = search.flow.total * (1 - TOLERANCE / 10)
         level = (needed if self.budgeted else 1.0) * (1 - TIE)
-        for node in sorted(
-            np.flatnonzero(search.best & self.costs.for_sale), key=lambda v: -self.costs.units[v]
-        ):
-            rest = (search.best | self.costs.free) & (np.arange(len(search.best)) != node)
+        paid = sorted(np.flatnonzero(search.best & self.costs.for_sale), key=lambda v: -self.costs.units[v])
+        if self.pricer.descends:  # a cut is then cheaper than a routing, so one routing tries many drops
+            kept = search.best
+            for node in paid:
+                if self.pricer.promise(rest := self._without(kept, node), level) >= level:
+                    kept = rest
+            if kept is not search.best and not self.watch.expired:
+                self._settle_for(kept, needed)
+        for node in paid:
+            rest = self._without(search.best, node)
             if search.best[node] and self.pricer.promise(rest, level) >= level and not grace.expired:
-                packing = search.evaluate(rest)
-                self.cuts.add(packing.prices)
-                if self.budgeted and packing.flow.total >= max(needed, search.goal * (1 - 1.2 * TOLERANCE)):
-                    search.best, search.flow = packing.flow.processors(search.instance), packing.flow
+                self._settle_for(rest, needed)
         search.lean = not grace.expired
+
+    def _without(self, chosen: Mask, node: int) -> Mask:
+        rest = chosen | self.costs.free
+        rest[node] = False
+        return rest
+
+    def _settle_for(self, fewer: Mask, needed: float) -> None:
+        """Route a part of the best set, and keep it if it does as well."""
+        search = self.search
+        packing = search.evaluate(fewer)
+        self.cuts.add(packing.prices)
+        if self.budgeted and packing.flow.total >= max(needed, search.goal * (1 - 1.2 * TOLERANCE)):
+            search.best, search.flow = packing.flow.processors(search.instance), packing.flow
 
 
 def pruned_answer(search: Search, scout: Scout | None = None) -> Proposal:

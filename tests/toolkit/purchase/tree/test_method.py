@@ -46,7 +46,7 @@ def network(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_it_finds_and_proves_the_optimum_without_its_heuristics(monkeypatch, seed, descending):
     monkeypatch.setattr(pricing, "suits_descent", lambda instance: descending)
-    monkeypatch.setattr(method, "explore", lambda tree, tries: None)
+    monkeypatch.setattr(method, "explore", lambda *_: None)
     result, truth = solve(*network(seed)), solve(*network(seed), "enumerate")
     assert (result.status, result.value) == (truth.status, pytest.approx(truth.value, rel=2e-9))
     proof = checked(result)[0]
