@@ -60,7 +60,8 @@ class Scout(Referee):
             return
         needed = search.flow.total * (1 - TOLERANCE / 10)
         level = (needed if self.budgeted else 1.0) * (1 - TIE)
-        paid = sorted(np.flatnonzero(search.best & self.costs.for_sale), key=lambda v: -self.costs.units[v])
+        paid = np.flatnonzero(search.best & self.costs.for_sale).tolist()
+        paid.sort(key=lambda node: -self.costs.units[node])
         if self.pricer.descends:  # a cut is then cheaper than a routing, so one routing tries many drops
             kept = search.best
             for node in paid:
