@@ -15,6 +15,7 @@ from toolkit import InputError, Instance
 from toolkit.instance import NodeId
 from toolkit.io.options import ReadOptions
 from toolkit.io.syntax.escaping import printable
+from toolkit.labels import matching_text
 
 __all__ = ["ReadOptions", "named_nodes", "read_instance", "takes_instance", "takes_read_options"]
 
@@ -77,9 +78,9 @@ def named_nodes(instance: Instance, names: str, flag: str) -> list[NodeId]:
     """The ids in a comma-separated list. A name with a comma in it goes in double quotes."""
     nodes = []
     for name in filter(None, next(csv.reader([names.replace("\n", ",")], skipinitialspace=True), [])):
-        matches = [node for node in instance.nodes if str(node) in (name, name.strip())]
+        matches = [node for node in instance.nodes if matching_text(node) in (name, name.strip())]
         if not matches:
-            close = difflib.get_close_matches(name, list(map(str, instance.nodes)), 3)
+            close = difflib.get_close_matches(name, list(map(matching_text, instance.nodes)), 3)
             raise InputError(
                 f"{flag}: unknown node {name!r}" + (f"; did you mean {', '.join(close)}?" if close else "")
             )

@@ -46,4 +46,13 @@ def _rank(label: Label) -> tuple[int, int, str, str]:
 def _text(label: Label) -> str:
     if isinstance(label, frozenset):
         return "{" + ", ".join(map(_text, in_order(label))) + "}"
-    return str(label)
+    return _ordered_repr(label) if type(label) is tuple else str(label)
+
+
+def _ordered_repr(label: Label) -> str:
+    """`repr`, with the members of each set in order."""
+    if type(label) is frozenset and label:
+        return f"frozenset({{{', '.join(map(_ordered_repr, in_order(label)))}}})"
+    if type(label) is tuple:
+        return f"({', '.join(map(_ordered_repr, label))}{',' * (len(label) == 1)})"
+    return repr(label)

@@ -15,6 +15,7 @@ __all__ = [
     "from_literal",
     "is_literal",
     "label_text",
+    "matching_text",
     "node_id",
     "to_literal",
     "written_ids",
@@ -75,6 +76,11 @@ def label_text(label: object, *, inner: bool = False) -> str:
         return repr(str(label))
     text = str(label)
     return type(label).__name__ if " at 0x" in text else text
+
+
+def matching_text(label: object) -> str:
+    """The text to compare where a label may be given as text. `str` of two equal sets may differ."""
+    return label_text(label) if is_literal(label) else str(label)
 
 
 def is_literal(label: object) -> bool:

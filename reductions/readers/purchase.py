@@ -34,7 +34,7 @@ def read_purchase(path: PathLike, instance: Instance, *, encoding: str | None = 
     ['v:a', 'v:b']
     """
     text = read_text(path, encoding).strip()
-    ids = {str(node): node for node in instance.nodes}
+    ids = {str(written): node for node, written in instance.written_ids.items()}
     names = _from_json(text, path) if text.startswith(("[", "{")) else list(_from_lines(text, ids))
     for name in names:
         if name not in ids:

@@ -25,6 +25,14 @@ def test_a_budget_on_an_sndlib_file(procflow, shared):
     assert json.loads(done.stdout)["status"] == "optimal"
 
 
+def test_a_flag_names_a_set_as_the_file_does(procflow, tmp_path):
+    box = frozenset("abc")
+    line = toolkit.Instance.build([("s", box, 2), (box, "t", 2)], [("s", "t", 5)], {box: 1, "s": 9})
+    toolkit.write(line, tmp_path / "line.json")
+    done = procflow("route", "line.json", "--only", f'"{line.written_ids[box]}"', "--json")
+    assert json.loads(done.stdout)["value"] == 1
+
+
 def test_json_has_the_fields_of_the_interface(procflow):
     answer = json.loads(procflow("purchase", "spur.json", "--budget", 2, "--json").stdout)
     assert (

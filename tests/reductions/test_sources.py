@@ -111,6 +111,12 @@ def test_node_ids_never_collide():
     assert len(set(node_ids("set", AWKWARD).values())) == len(AWKWARD)
 
 
+@pytest.mark.parametrize("members", [[7, 15], [15, 7]])
+def test_a_node_id_does_not_depend_on_the_order_in_which_a_set_prints(members):
+    labels = [("a", frozenset(members)), ((frozenset(),), 2.5, None)]
+    assert list(node_ids("v", labels).values()) == ["v:('a', frozenset({7, 15}))", f"v:{labels[1]}"]
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [

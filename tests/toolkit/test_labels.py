@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import proofs_check
@@ -17,6 +18,7 @@ from proofs_check.plots import plot_witness
 from toolkit import InputError, Instance, Result
 from toolkit.labels import written_ids
 from toolkit.plotting import plot_instance, plot_result
+from toolkit.plotting.results import demand_index
 
 
 class Router:
@@ -28,7 +30,10 @@ class Tier(enum.StrEnum):
     CORE = "core"
 
 
+# Equal sets that print differently, whatever the hash seed: 7 and 15 want one slot. A copy swaps them too.
+TWIN, OTHER_TWIN = frozenset([7, 15]), frozenset([15, 7])
 LITERAL = {
+    "sets": [TWIN, (OTHER_TWIN, "a"), frozenset([TWIN, 1]), frozenset([23, 31])],
     "tuples": [(0, 0), (0, 1), (1, 0), (1, 1)],
     "floats": [0.5, 1.0, -2.25, float("inf")],
     "mixed": [frozenset({"x", "y", 3}), "s", 7, (("a", 1.5), None, True)],
@@ -49,6 +54,10 @@ def diamond(nodes, **options):
     s, a, b, t = nodes
     links = [(s, a, Fraction(1, 3)), (t, a, 1), (b, s, Fraction(1, 3)), (b, t, 1)]
     return Instance.build(links, [(s, t, 0.5)], {a: 0.3, b: Fraction(2, 7)}, {a: 2}, nodes=nodes, **options)
+
+
+def copies(graph):
+    return copy.deepcopy(graph), pickle.loads(pickle.dumps(graph))
 
 
 def stored(document):
@@ -196,10 +205,32 @@ def test_networkx_writes_graphml_that_reads_back(nodes, tmp_path):
     instance = diamond(nodes, positions={nodes[0]: (0.5, 1), nodes[3]: (2, -3)}, endpoint_processing=False)
     instance = instance.replace(amounts=[Fraction(4, 7)], costs=[1, Fraction(1, 3), 0.1, 2])
     for graph in (instance.to_networkx(), toolkit.min_purchase(instance).to_networkx()):
-        nx.write_graphml(pickle.loads(pickle.dumps(copy.deepcopy(graph))), path := tmp_path / "graph.graphml")
-        for back in (Instance.from_networkx(nx.read_graphml(path)), toolkit.read(path)):
-            assert back == instance
-            np.testing.assert_array_equal(back.positions, instance.positions)
+        for written in (graph, *copies(graph)):
+            nx.write_graphml(written, path := tmp_path / "graph.graphml")
+            for back in (Instance.from_networkx(nx.read_graphml(path)), toolkit.read(path)):
+                assert back == instance
+                np.testing.assert_array_equal(back.positions, instance.positions)
+
+
+@each(LABELS)
+def test_a_copied_graph_keeps_the_orientation_of_its_links(nodes):
+    instance = diamond(nodes)
+    for graph in copies(instance.to_networkx()):
+        assert Instance.from_networkx(graph) == instance.replace(nodes=list(graph))
+
+
+def test_a_set_names_its_node_in_whatever_order_it_prints():
+    assert str(TWIN) != str(OTHER_TWIN)
+    assert str(TWIN) != str(copy.deepcopy(TWIN))
+    links = [(TWIN, "t", 5), ("t", "u", 5)]
+    table = pd.DataFrame([[0, 2], [3, 0]], index=[TWIN, "t"], columns=[OTHER_TWIN, "t"])
+    instance = Instance.build(links, table, 1)
+    assert list(instance.demands()) == [(TWIN, "t", 2), ("t", TWIN, 3)]
+    assert list(Instance.build(table, [], 1, directed=True).links()) == list(instance.demands())
+    assert Instance.build(links, table.iloc[1:, :1], 1).amounts.tolist() == [3]
+    triples = np.array([[OTHER_TWIN, "t", 1], ["t", "u", 2], ["u", "t", 3]], dtype=object)
+    assert Instance.build(links, triples, 1).amounts.tolist() == [1, 2, 3]
+    assert demand_index(instance, ("t", OTHER_TWIN)) == 1
 
 
 def test_the_graph_still_holds_lists_and_numbers():

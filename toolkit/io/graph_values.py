@@ -1,17 +1,18 @@
-"""Attribute values that are lists and floats in Python, and text in a GraphML file that NetworkX writes.
+"""Attribute values that are lists, floats and strings in Python, and text in the GraphML of NetworkX.
 
 GraphML has only text, numbers and flags. NetworkX's writer looks the type of each value up in a table, and
 writes `str(value)`. Importing this module adds the types below to that table, and changes nothing else.
 """
 
 import json
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 from networkx.readwrite.graphml import GraphML
 
 from toolkit.quantities import Rounded, show_exactly
 
-__all__ = ["Demands", "Point", "Ratio"]
+__all__ = ["Demands", "Point", "Ratio", "Spelling"]
 
 
 class Demands(list[Any]):
@@ -37,6 +38,24 @@ class Ratio(Rounded):
         return Ratio, (self.fraction,)
 
 
+class Spelling(str):
+    """Text that holds the `str` of labels, by which the writer names nodes.
+
+    A copy spells it anew, since the copy of a set may print in another order, and that of an object with
+    another address.
+    """
+
+    _made_from: tuple[Callable[[Any], str], Any]
+
+    def __new__(cls, spell: Callable[[Any], str], labels: Any) -> Self:
+        text = super().__new__(cls, spell(labels))
+        text._made_from = spell, labels
+        return text
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Spelling, self._made_from
+
+
 def _as_written(demand: Any) -> Any:
     """The writer calls a node by its `str`, so the demands do too."""
     if isinstance(demand, tuple | list):
@@ -48,7 +67,7 @@ def _as_written(demand: Any) -> Any:
 
 def _construct_types(self: Any, usual: Any = GraphML.construct_types) -> None:
     usual(self)
-    self.xml_type |= dict.fromkeys((Demands, Point, Ratio), "string")
+    self.xml_type |= dict.fromkeys((Demands, Point, Ratio, Spelling), "string")
 
 
 GraphML.construct_types = _construct_types  # type: ignore[method-assign]

@@ -1,7 +1,7 @@
 """To and from NetworkX graphs."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from itertools import cycle
 from typing import Any, cast
 
@@ -12,10 +12,11 @@ from toolkit.instance import Instance
 from toolkit.io.attributes import link_rank
 from toolkit.io.formats.graphml import add_text_attributes, labels_as_text
 from toolkit.io.formats.node_link import parse_node_link, to_document
-from toolkit.io.graph_values import Demands, Point, Ratio
+from toolkit.io.graph_values import Demands, Point, Ratio, Spelling
 from toolkit.io.objects import drafts
 from toolkit.io.options import ReadOptions, check_options
 from toolkit.io.reading import with_options
+from toolkit.labels import NodeId, is_literal, label_text
 from toolkit.quantities import Rounded, quantity
 
 __all__ = ["from_networkx", "to_networkx"]
@@ -85,7 +86,8 @@ def to_networkx(instance: Instance) -> "nx.Graph[Any]":
         for (source, sink, _), entry in zip(instance.demands(), document["graph"]["demands"], strict=True)
     )
     graph.graph |= document["graph"] | {"demands": demands}
-    graph.graph |= labels_as_text({node: str(node) for node in instance.nodes})
+    if labels := _spelt(_python_labels, instance.nodes):
+        graph.graph["python_labels"] = labels
     for node, entry, processing in zip(
         instance.nodes, document["nodes"], instance.listed("processing"), strict=True
     ):
@@ -93,9 +95,20 @@ def to_networkx(instance: Instance) -> "nx.Graph[Any]":
         graph.add_node(node, processing=_number(processing), cost=_number(entry["cost"]), **point)
     for at, (tail, head, capacity) in enumerate(instance.links()):
         key = {} if instance.link_keys is None else {"key": instance.link_keys[at]}
-        start = tail if type(tail) is int or str(tail) == str(head) else str(tail)  # GraphML takes no tuple
+        # GraphML takes no tuple.
+        start = tail if type(tail) is int or str(tail) == str(head) else _spelt(str, tail)
         graph.add_edge(tail, head, **key, capacity=_number(capacity), link_index=at, link_tail=start)
     return graph
+
+
+def _python_labels(nodes: tuple[NodeId, ...]) -> str:
+    return labels_as_text({node: str(node) for node in nodes})
+
+
+def _spelt(spell: Callable[[Any], str], labels: Hashable) -> str:
+    """A plain string where every copy of the labels prints the same, since other writers take no subclass."""
+    stable = is_literal(labels) and label_text(labels) == str(labels)
+    return spell(labels) if stable else Spelling(spell, labels)
 
 
 def _number(value: float | str) -> float:

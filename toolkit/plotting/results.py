@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from toolkit.errors import InputError
 from toolkit.instance import Instance, NodeId
+from toolkit.labels import matching_text
 from toolkit.plotting.canvas import brief
 from toolkit.plotting.drawing import Drawing
 from toolkit.plotting.palette import BLACK, BLUE, GREEN, GREY, LIGHT_GREY, SKY, VERMILLION, YELLOW
@@ -62,7 +63,7 @@ def demand_index(instance: Instance, demand: int | tuple[NodeId, NodeId]) -> int
     """The index of a demand given by index, or of the first between a pair of nodes."""
     if isinstance(demand, tuple | list):
         for at, (source, sink, _) in enumerate(instance.demands()):
-            if [str(source), str(sink)] == [str(end) for end in demand]:
+            if [matching_text(source), matching_text(sink)] == list(map(matching_text, demand)):
                 return at
         raise InputError(f"there is no demand from {' to '.join(map(repr, demand))}")
     if not isinstance(demand, Integral) or not 0 <= demand < instance.demand_count:

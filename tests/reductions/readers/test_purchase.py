@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from reductions import SetCover, read_purchase, reduce
-from toolkit import InputError
+from toolkit import InputError, Instance, min_purchase
 
 TARGET = reduce(SetCover({"a": {1}, "b": {2}, "far, far away": {3}})).instance
 
@@ -25,6 +27,13 @@ def read(tmp_path):
 )
 def test_forms(read, text):
     assert read(text) == ["set:a", "set:b", "set:far, far away"]
+
+
+def test_the_json_of_a_result_names_any_label(tmp_path):
+    box = frozenset([7, 15])
+    instance = Instance.build([("s", box, 1), (box, "t", 1)], [("s", "t", 1)], {box: 1})
+    (tmp_path / "bought").write_text(json.dumps(min_purchase(instance).to_dict()))
+    assert read_purchase(tmp_path / "bought", instance) == [box]
 
 
 @pytest.mark.parametrize(

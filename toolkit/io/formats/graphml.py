@@ -83,14 +83,14 @@ def add_text_attributes(draft: Draft, about: attributes.Attributes, place: str) 
     draft.relabel({key: from_literal(label, place) for key, label in labels.items()}, place)
 
 
-def labels_as_text(ids: Mapping[NodeId, WrittenId]) -> dict[str, str]:
-    """The graph attribute that leads from ids back to the literal labels that they stand for, if any do."""
+def labels_as_text(ids: Mapping[NodeId, WrittenId]) -> str:
+    """The attribute `python_labels`, which leads from ids back to literal labels. Empty if none needs it."""
     labels = {
         text: to_literal(node)
         for node, text in ids.items()
         if type(node) is not type(text) and is_literal(node)
     }
-    return {"python_labels": json.dumps(labels)} if labels else {}
+    return json.dumps(labels) if labels else ""
 
 
 class _Data:
@@ -124,7 +124,8 @@ def format_graphml(instance: Instance) -> str:
         for name, usual in kinds.items():
             kind = "string" if _ARRAYS.get(name) in instance.fractions else usual  # "1/3" is no double
             SubElement(root, "key", {"id": name, "for": scope, "attr.name": name, "attr.type": kind})
-    for name in (labels := labels_as_text(instance.written_ids)):
+    labels = {"python_labels": text} if (text := labels_as_text(instance.written_ids)) else {}
+    for name in labels:
         SubElement(root, "key", {"id": name, "for": "graph", "attr.name": name, "attr.type": "string"})
     graph = SubElement(root, "graph", edgedefault="directed" if instance.directed else "undirected")
     _add_data(

@@ -10,7 +10,7 @@ from toolkit.errors import InputError
 from toolkit.io import limits
 from toolkit.io.draft import counted
 from toolkit.io.objects.frames import cells_of, whole_ids
-from toolkit.labels import NodeId, node_id
+from toolkit.labels import NodeId, matching_text, node_id
 from toolkit.quantities import quantity
 
 __all__ = ["NOUNS", "Kind", "Pairs", "from_array", "from_labelled", "from_sparse", "one_way"]
@@ -52,7 +52,7 @@ def from_array(
     if as_list:
         tails, heads = whole_ids([row[0] for row in rows], [row[1] for row in rows])
         triples = list(zip(tails, heads, (row[2] for row in rows), strict=True))
-        known = None if order is None else set(map(str, order))
+        known = None if order is None else set(map(matching_text, order))
         ends_fit = all(_may_be_node(end, known) for end in (*tails, *heads))
         if (
             as_matrix
@@ -110,7 +110,7 @@ def one_way(rows: list[Row]) -> list[Row] | None:
 
 def _may_be_node(end: object, known: set[str] | None) -> bool:
     if known is not None:
-        return str(end) in known
+        return matching_text(end) in known
     return end is not None and not isinstance(end, float)
 
 

@@ -18,7 +18,7 @@ from toolkit.io.objects.frames import (
     whole_ids,
 )
 from toolkit.io.objects.matrices import NOUNS, Kind, Pairs, from_array, from_labelled, from_sparse
-from toolkit.labels import NodeId
+from toolkit.labels import NodeId, matching_text
 
 __all__ = ["pairs_of"]
 
@@ -54,7 +54,7 @@ def pairs_of(
 
 def _from_frame(frame: Any, kind: Kind, order: Sequence[NodeId] | None, layout: str | None) -> Pairs:
     sources, sinks = whole_ids(frame.index.tolist(), frame.columns.tolist())
-    square = set(map(str, sources)) == set(map(str, sinks))
+    square = set(map(matching_text, sources)) == set(map(matching_text, sinks))
     bare = is_numbered(frame.columns) and frame.columns.name is None and frame.index.dtype.kind in "iu"
     if bare and (square or frame.shape[1] == 3):  # an array that pandas has numbered
         return from_array(_rows(frame.sort_index() if square else frame), kind, order, layout)
@@ -62,8 +62,8 @@ def _from_frame(frame: Any, kind: Kind, order: Sequence[NodeId] | None, layout: 
     if not square and (columns := find_columns(frame, kind, kind)):
         return _from_columns(columns, kind)
     if square and set(sources) != set(sinks):  # pandas reads the labels of a file's columns as text
-        by_text = {str(source): source for source in sources}
-        sinks = [by_text[str(sink)] for sink in sinks]
+        by_text = {matching_text(source): source for source in sources}
+        sinks = [by_text[matching_text(sink)] for sink in sinks]
     if square or frame.columns.name is not None or _name_nodes([*sources, *sinks], order or ()):
         return from_labelled(_rows(frame), sources, sinks, kind)
     raise InputError(
@@ -77,7 +77,7 @@ def _rows(frame: Any) -> list[list[Any]]:
 
 
 def _name_nodes(labels: list[Any], nodes: Sequence[NodeId]) -> bool:
-    return set(map(str, labels)) <= set(map(str, nodes))
+    return set(map(matching_text, labels)) <= set(map(matching_text, nodes))
 
 
 def _from_columns(columns: Columns, kind: Kind) -> Pairs:
