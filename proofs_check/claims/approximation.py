@@ -138,7 +138,7 @@ def ratio_submodular(instance: Instance, budget: float, *, polish: bool = False)
     # F is the same there, but rounding may break a tie the other way, so the two flows can differ.
     yield reported("its flow with the demands reversed", other.flow) >= SVIRIDENKO * best
     if not polish:
-        yield from steps.submodular_steps(result, other, budget)
+        yield from steps.submodular_steps(result, other, budget, float(best))
 
 
 @conjecture(place="beyond the paper", feasible=True, focus=covers(), runs=60, **ROOTED)
@@ -159,9 +159,10 @@ def ratio_submodular_min(instance: Instance, *, polish: bool = False) -> Iterato
 def ratio_greedy(instance: Instance, budget: float, *, polish: bool = False) -> Iterator[Finding]:
     """Greedy budgeted purchase is feasible, and as good as buying by marginal flow; it has no ratio."""
     result = toolkit.budgeted_purchase(instance, budget, "greedy", polish=polish)
-    yield from judge_result(result, instance, budget, None)
+    best = best_flow(instance, budget)
+    yield from judge_result(result, instance, budget, None, best)
     if not polish:
-        yield from steps.greedy_steps(result, budget)
+        yield from steps.greedy_steps(result, budget, float(best))
 
 
 @conjecture(place="beyond the paper", feasible=True, max_nodes=6, runs=60)

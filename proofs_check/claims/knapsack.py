@@ -1,7 +1,8 @@
 """Greedy and Sviridenko's algorithm, written plainly, as a yardstick for the toolkit's."""
 
 import itertools
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, cached_property
 
 from proofs_check.statements.assertions import TOLERANCE, Finding, reached
@@ -17,13 +18,18 @@ Nodes = frozenset[NodeId]
 
 
 class Knapsack:
-    """Choosing nodes under a budget by the book: no lazy gains, no pruning, and the worst of all ties."""
+    """Choosing nodes under a budget by the book: no lazy gains, and the worst of all ties.
 
-    def __init__(self, instance: Instance, budget: float, value: Callable[[Nodes], float]) -> None:
+    No affordable set is worth more than `optimum`, so the search ends at a set that is worth that much.
+    """
+
+    def __init__(
+        self, instance: Instance, budget: float, value: Callable[[Nodes], float], optimum: float = math.inf
+    ) -> None:
         costs = {node: instance.exact.costs[instance.index[node]] for node in processors(instance)}
         # In whole units, for sums of fractions would take longer than the flows.
         (*units, self.budget), _ = whole_multiples([*costs.values(), exact(budget)])
-        self.value = cache(value)
+        self.value, self._optimum = cache(value), optimum
         self.free = frozenset(node for node, cost in costs.items() if cost == 0)
         self.prices = {node: cost for node, cost in zip(costs, units, strict=True) if 0 < cost <= self.budget}
         self._prices_differ = len(set(self.prices.values())) > 1
@@ -31,6 +37,8 @@ class Knapsack:
 
     def greedy(self, start: Nodes) -> Nodes:
         """Extend a set by the affordable node with the most gain per cost, for as long as there is a gain."""
+        if self.value(start) >= self._optimum:
+            return start
         if start not in self._extensions:
             gains = {
                 node: self.value(start | {node}) - self.value(start)
@@ -49,25 +57,29 @@ class Knapsack:
 
     def sviridenko(self) -> Nodes:
         """The best of greedy, the sets of up to three nodes, and the greedy extensions of the triples."""
-        return max(self._stages, key=self.value)
+        return self._stages[-1]
 
     def cases(self) -> Iterator[Finding]:
         greedy, enumerated, extended = map(self.value, self._stages)
         yield reached("several nodes bought", len(self.sviridenko() - self.free) > 1)
         if self._prices_differ:
             yield reached("a small set beats greedy", enumerated > greedy * (1 + TOLERANCE))
-            yield reached("an extended triple wins", extended > max(greedy, enumerated) * (1 + TOLERANCE))
+            yield reached("an extended triple wins", extended > enumerated * (1 + TOLERANCE))
 
     @cached_property
     def _stages(self) -> tuple[Nodes, Nodes, Nodes]:
-        """The best set of each stage. At equal prices greedy has the ratio, and runs alone."""
+        """The best set after each stage. At equal prices greedy has the ratio, and runs alone."""
         starts = list(self._small_sets()) if self._prices_differ else []
-        extended = (self.greedy(start) for start in starts if len(start - self.free) == 3)
-        return (
-            self.greedy(self.free),
-            max(starts, key=self.value, default=self.free),
-            max(extended, key=self.value, default=self.free),
-        )
+        greedy = self.greedy(self.free)
+        enumerated = self._best(greedy, starts)
+        extensions = (self.greedy(start) for start in starts if len(start - self.free) == 3)
+        return greedy, enumerated, self._best(enumerated, extensions)
+
+    def _best(self, best: Nodes, rivals: Iterable[Nodes]) -> Nodes:
+        rivals = iter(rivals)
+        while self.value(best) < self._optimum and (rival := next(rivals, None)) is not None:
+            best = max(best, rival, key=self.value)
+        return best
 
     def _small_sets(self) -> Iterator[Nodes]:
         for size in 1, 2, 3:

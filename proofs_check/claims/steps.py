@@ -95,12 +95,12 @@ def _processed(relaxation: Relaxation) -> dict[NodeId, float]:
     return dict(processed)
 
 
-def submodular_steps(result: Result, mirrored: Result, budget: float) -> Iterator[Finding]:
+def submodular_steps(result: Result, mirrored: Result, budget: float, optimum: float) -> Iterator[Finding]:
     """It routes as much as Sviridenko's algorithm on F does, also with the demands reversed."""
     if len(processors(result.instance)) > _MOST_PROCESSORS:
         return
     flow_of = flows(result.instance)
-    knapsack = Knapsack(result.instance, budget, lambda nodes: float(flow_of(nodes)))
+    knapsack = Knapsack(result.instance, budget, lambda nodes: float(flow_of(nodes)), optimum)
     yield from knapsack.cases()
     promised = flow_of(knapsack.sviridenko())
     yield reported("its flow", result.flow) >= promised
@@ -122,12 +122,12 @@ def single_source_steps(result: Result, budget: float) -> Iterator[Finding]:
     yield reported("its flow", result.flow) >= reported("the lesser flow of the two steps", promised)
 
 
-def greedy_steps(result: Result, budget: float) -> Iterator[Finding]:
+def greedy_steps(result: Result, budget: float, optimum: float) -> Iterator[Finding]:
     """It routes as much as buying by marginal flow per cost does."""
     if len(processors(result.instance)) > _MOST_PROCESSORS:
         return
     flow_of = flows(result.instance)
-    knapsack = Knapsack(result.instance, budget, lambda nodes: float(flow_of(nodes)))
+    knapsack = Knapsack(result.instance, budget, lambda nodes: float(flow_of(nodes)), optimum)
     chosen = knapsack.greedy(knapsack.free)
     yield reached("several greedy steps", len(chosen - knapsack.free) > 1)
     yield reported("its flow", result.flow) >= flow_of(chosen)
