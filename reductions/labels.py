@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 
 __all__ = ["Label", "in_order", "node_ids"]
 
@@ -50,9 +50,16 @@ def _text(label: Label) -> str:
 
 
 def _ordered_repr(label: Label) -> str:
-    """`repr`, with the members of each set in order."""
-    if type(label) is frozenset and label:
+    """`repr`, with the members of a set in order if the hash seed would decide it.
+
+    A set of numbers prints the same in every run, and stored purchases name it so.
+    """
+    if type(label) is frozenset and not _is_numeric(label):
         return f"frozenset({{{', '.join(map(_ordered_repr, in_order(label)))}}})"
     if type(label) is tuple:
         return f"({', '.join(map(_ordered_repr, label))}{',' * (len(label) == 1)})"
     return repr(label)
+
+
+def _is_numeric(label: Label) -> bool:
+    return all(map(_is_numeric, label)) if isinstance(label, tuple | frozenset) else isinstance(label, Real)

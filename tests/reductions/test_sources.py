@@ -111,10 +111,15 @@ def test_node_ids_never_collide():
     assert len(set(node_ids("set", AWKWARD).values())) == len(AWKWARD)
 
 
-@pytest.mark.parametrize("members", [[7, 15], [15, 7]])
+@pytest.mark.parametrize("members", [[7, 15, *"abcdef"], [*"fedcba", 15, 7]])
 def test_a_node_id_does_not_depend_on_the_order_in_which_a_set_prints(members):
     labels = [("a", frozenset(members)), ((frozenset(),), 2.5, None)]
-    assert list(node_ids("v", labels).values()) == ["v:('a', frozenset({7, 15}))", f"v:{labels[1]}"]
+    in_order = "v:('a', frozenset({7, 15, 'a', 'b', 'c', 'd', 'e', 'f'}))"
+    assert list(node_ids("v", labels).values()) == [in_order, f"v:{labels[1]}"]
+
+
+def test_a_set_of_numbers_keeps_its_released_id():
+    assert list(node_ids("set", [(frozenset([1, 8]), 0)]).values()) == ["set:(frozenset({8, 1}), 0)"]
 
 
 @pytest.mark.parametrize(
