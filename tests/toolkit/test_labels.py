@@ -57,7 +57,8 @@ def diamond(nodes, **options):
 
 
 def copies(graph):
-    return copy.deepcopy(graph), pickle.loads(pickle.dumps(graph))
+    deep = copy.deepcopy(graph)
+    return deep, pickle.loads(pickle.dumps(graph)), pickle.loads(pickle.dumps(deep))
 
 
 def stored(document):
